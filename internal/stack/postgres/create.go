@@ -1,0 +1,97 @@
+package postgres
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strconv"
+	"strings"
+)
+
+// tuning is appended to a new cluster's postgresql.conf, where its owner can
+// change it.
+const tuning = `
+# conesweep: a sweep writes in bursts, and its queries are too short to compile.
+max_connections = 200
+max_wal_size = 2GB
+jit = off
+log_checkpoints = off
+`
+
+// majorVersion is that of the cluster, or anyVersion if there is none yet.
+func (c *Cluster) majorVersion() (int, error) {
+	if _, err := os.Lstat(c.path(dataDir)); errors.Is(err, fs.ErrNotExist) {
+		return anyVersion, nil
+	}
+	content, err := os.ReadFile(c.path(dataDir, "PG_VERSION"))
+	if err != nil {
+		return 0, fmt.Errorf("cannot tell the cluster's version: %w", err)
+	}
+	major, err := strconv.Atoi(strings.TrimSpace(string(content)))
+	if err != nil || major <= 0 {
+		return 0, fmt.Errorf("%s holds no version number", c.path(dataDir, "PG_VERSION"))
+	}
+	return major, nil
+}
+
+// create builds a cluster beside its final place and renames it, so that a
+// cluster is either whole or absent.
+func (c *Cluster) create(run *launcher) error {
+	c.options.notify("Creating a private Postgres cluster in %s", c.options.Dir)
+	if err := c.prepareStaging(); err != nil {
+		return err
+	}
+	arguments := []string{
+		"--pgdata", run.path(stagingDir), "--username", superuser, "--pwfile", run.path(passwordFile),
+		"--auth", "scram-sha-256", "--encoding", "UTF8", "--no-locale",
+	}
+	if c.options.Disposable {
+		arguments = append(arguments, "--no-sync")
+	}
+	if err := run.command("initdb", arguments...).Run(); err != nil {
+		return fmt.Errorf("initdb%s: %w\n%s", c.account.describe(), err, c.logTail())
+	}
+	if err := writeDurably(c.path(stagingDir, "postgresql.conf"), os.O_APPEND, tuning); err != nil {
+		return err
+	}
+	if err := os.Rename(c.path(stagingDir), c.path(dataDir)); err != nil {
+		return err
+	}
+	return run.dir.Sync()
+}
+
+// prepareStaging replaces the remains of any earlier attempt with an empty
+// directory and a new password.
+func (c *Cluster) prepareStaging() error {
+	staging, password := c.path(stagingDir), c.path(passwordFile)
+	if err := errors.Join(os.RemoveAll(staging), os.RemoveAll(password)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(staging, 0o700); err != nil {
+		return err
+	}
+	if err := writeDurably(password, os.O_CREATE|os.O_EXCL, rand.Text()+"\n"); err != nil {
+		return err
+	}
+	return errors.Join(c.account.give(staging), c.account.give(password))
+}
+
+func (c *Cluster) readPassword() error {
+	content, err := os.ReadFile(c.path(passwordFile))
+	if err != nil {
+		return fmt.Errorf("read the cluster's password: %w", err)
+	}
+	c.password = strings.TrimSpace(string(content))
+	return nil
+}
+
+func writeDurably(path string, flag int, content string) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|flag, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteString(content)
+	return errors.Join(err, file.Sync(), file.Close())
+}
