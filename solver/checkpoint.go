@@ -1,0 +1,99 @@
+package solver
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"time"
+)
+
+// Checkpoint is a run frozen after an iteration. Resumed by the same build on the same kind of
+// processor, the run repeats an uninterrupted one bit for bit.
+type Checkpoint struct {
+	Iteration int
+	Data      []byte
+}
+
+// A checkpoint's Data is a header that names the task, the time spent, the trace, the method's
+// state, and a CRC-32 of all that.
+const checkpointFormat = "conesweep checkpoint 1"
+
+// keepState copies the method's state before a step, which a cancellation would leave half done,
+// and saves a checkpoint if one is due.
+func (r *run) keepState() error {
+	if r.Checkpoint == nil {
+		return nil
+	}
+	r.state.data = r.state.data[:0]
+	r.method.State(&r.state)
+	if time.Since(r.savedAt) < r.CheckpointEvery {
+		return nil
+	}
+	return r.save()
+}
+
+func (r *run) save() error {
+	if r.Checkpoint == nil {
+		return nil
+	}
+	r.savedAt = time.Now()
+	var s State
+	header, seconds := r.header(), time.Since(r.began).Seconds()
+	s.Text(&header)
+	s.Float(&seconds)
+	passTrace(&s, &r.result.Trace)
+	data := append(s.data, r.state.data...)
+	data = binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+	if err := r.Checkpoint(Checkpoint{r.result.Iterations, data}); err != nil {
+		return fmt.Errorf("save the checkpoint of iteration %d: %w", r.result.Iterations, err)
+	}
+	return nil
+}
+
+func (r *run) restore() error {
+	end := len(r.Resume) - crc32.Size
+	if end < 0 || crc32.ChecksumIEEE(r.Resume[:end]) != binary.LittleEndian.Uint32(r.Resume[end:]) {
+		return ErrCheckpoint
+	}
+	s := State{data: r.Resume[:end], restoring: true}
+	var header string
+	var seconds float64
+	if s.Text(&header); header != r.header() {
+		return ErrCheckpoint
+	}
+	s.Float(&seconds)
+	passTrace(&s, &r.result.Trace)
+	r.method.State(&s)
+	if s.damaged || len(s.data) > 0 || len(r.result.Trace) == 0 {
+		return ErrCheckpoint
+	}
+	r.began = r.began.Add(-time.Duration(seconds * float64(time.Second)))
+	r.result.Iterations = len(r.result.Trace) - 1
+	r.result.Resumed, r.result.ResumedFrom = true, r.result.Iterations
+	return nil
+}
+
+func (r *run) header() string {
+	s := r.Problem.Structure()
+	return fmt.Sprintln(checkpointFormat, r.Algorithm, r.Params, s.Variables, s.Equalities, s.Layout.Size())
+}
+
+func passTrace(s *State, trace *[]Iterate) {
+	if n := s.length(len(*trace), 8); s.restoring {
+		*trace = make([]Iterate, n)
+	}
+	for i := range *trace {
+		row := &(*trace)[i]
+		s.Int(&row.Iteration)
+		s.Float(&row.Objective, &row.Violation, &row.KKTResidual, &row.Step, &row.Seconds)
+		if n := s.length(len(row.Details), 8); s.restoring && n > 0 {
+			row.Details = make([]Detail, n)
+		}
+		for j := range row.Details {
+			detail := &row.Details[j]
+			s.Text(&detail.Name)
+			s.Float(&detail.Number)
+			s.Text(&detail.Text)
+		}
+	}
+}

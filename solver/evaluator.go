@@ -1,0 +1,82 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// An Evaluator is how a method reads its problem. It owns the buffers and remembers the last point,
+// so asking twice costs nothing. A result must not be changed, and is good until the same function
+// is called at another point.
+type Evaluator struct {
+	Structure
+	problem Problem
+
+	values        Values
+	derivatives   Derivatives
+	hessian       matrix.Symmetric
+	valuesAt      lastPoint
+	derivativesAt lastPoint
+}
+
+// NewEvaluator returns an evaluator with buffers of its own.
+func NewEvaluator(problem Problem) *Evaluator {
+	s := problem.Structure()
+	return &Evaluator{
+		Structure: s,
+		problem:   problem,
+		values:    Values{Equalities: make([]float64, s.Equalities), Matrix: matrix.NewBlocks(s.Layout)},
+		derivatives: Derivatives{
+			Gradient: make([]float64, s.Variables),
+			Jacobian: &matrix.Sparse{},
+			Operator: matrix.NewOperator(s.Layout),
+		},
+	}
+}
+
+// Values returns f, g and X at x.
+func (e *Evaluator) Values(x []float64) *Values {
+	if e.valuesAt.moveTo(x) {
+		e.values.Objective = 0
+		clear(e.values.Equalities)
+		clear(e.values.Matrix.Data)
+		e.problem.Evaluate(x, &e.values)
+	}
+	return &e.values
+}
+
+// Derivatives returns the first derivatives at x.
+func (e *Evaluator) Derivatives(x []float64) *Derivatives {
+	if e.derivativesAt.moveTo(x) {
+		clear(e.derivatives.Gradient)
+		e.derivatives.Jacobian.Reset()
+		e.derivatives.Operator.Reset()
+		e.problem.Differentiate(x, &e.derivatives)
+	}
+	return &e.derivatives
+}
+
+// Hessian returns the second derivative of weight*f - y'g - <Z, X> at p.
+func (e *Evaluator) Hessian(p *Point, weight float64) *matrix.Symmetric {
+	e.hessian.Reset()
+	e.problem.Hessian(p, weight, &e.hessian)
+	return &e.hessian
+}
+
+// lastPoint remembers where a function was evaluated.
+type lastPoint struct {
+	x     []float64
+	known bool
+}
+
+// moveTo records x and reports whether any bit of it is new.
+func (l *lastPoint) moveTo(x []float64) bool {
+	sameBits := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+	if l.known && slices.EqualFunc(l.x, x, sameBits) {
+		return false
+	}
+	l.x, l.known = append(l.x[:0], x...), true
+	return true
+}

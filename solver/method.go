@@ -1,0 +1,85 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+)
+
+// A Method is one run of an algorithm: a state and a step. It knows nothing of limits, traces or
+// success; [Solve] and the [Checker] see to those.
+type Method interface {
+	// Point returns the current iterate.
+	Point() *Point
+	// Step makes one iteration and notes its figures. It ends the run by returning a [Stop], and
+	// returns the context's error as soon as a long inner loop finds it cancelled. After any error
+	// the iterate of the step before stands.
+	Step(ctx context.Context, notes *Notes) error
+	// State passes everything that one step hands to the next to s, always in the same order.
+	State(s *State)
+}
+
+// Algorithm describes a method to users, and starts runs of it.
+type Algorithm struct {
+	Name    string // lower case, as written in specs
+	Summary string // one line
+	Params  []Param
+	// Code holds the method's source files, from which [Version] is derived. If it is nil, the whole
+	// executable stands in, and every rebuild counts as a change.
+	Code fs.FS
+	// New starts a run at the problem's start. It returns [NotApplicable] if its assumptions fail.
+	New func(problem *Evaluator, params Settings) (Method, error)
+}
+
+// Resolve checks the given settings and fills in the defaults.
+func (a *Algorithm) Resolve(given Settings) (Settings, error) {
+	return resolve(a.Name, a.Params, given)
+}
+
+// Stop is the error with which a method ends its run. The checker's verdict on the last iterate
+// takes precedence over it.
+type Stop struct {
+	status Status
+	reason string
+}
+
+func (s *Stop) Error() string { return s.reason }
+
+// Stalled says that the method's own stopping rule is met, or that it can make no more progress.
+func Stalled(reason string) error { return &Stop{StatusStalled, reason} }
+
+// Diverged says that the iterates have left the range in which the method can compute.
+func Diverged(reason string) error { return &Stop{StatusDiverged, reason} }
+
+// NotApplicable says which of the method's assumptions the problem does not meet.
+func NotApplicable(reason string) error { return &Stop{StatusNotApplicable, reason} }
+
+// Notes collects what a step adds to the trace.
+type Notes struct {
+	Step    float64 // the step length
+	Details []Detail
+}
+
+// Detail is one of a method's own figures: Text if that is not empty, else Number.
+type Detail struct {
+	Name   string
+	Number float64
+	Text   string
+}
+
+func (d Detail) String() string {
+	if d.Text != "" {
+		return d.Name + "=" + d.Text
+	}
+	return fmt.Sprintf("%s=%.3g", d.Name, d.Number)
+}
+
+// Number notes a figure.
+func (n *Notes) Number(name string, value float64) {
+	n.Details = append(n.Details, Detail{Name: name, Number: value})
+}
+
+// Text notes a word.
+func (n *Notes) Text(name, text string) {
+	n.Details = append(n.Details, Detail{Name: name, Text: text})
+}

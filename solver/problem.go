@@ -1,0 +1,115 @@
+package solver
+
+import (
+	"slices"
+
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// A Problem evaluates f, g and X and their derivatives. Each output arrives zeroed, and must depend
+// on the arguments alone. Outside the functions' domain, return NaN: methods then shorten the step.
+// A Problem serves one run at a time.
+type Problem interface {
+	Structure() Structure
+	Evaluate(x []float64, out *Values)
+	Differentiate(x []float64, out *Derivatives)
+	// Hessian gives the second derivative of weight*f - y'g - <Z, X> at p.
+	Hessian(p *Point, weight float64, out *matrix.Symmetric)
+}
+
+// Structure is what is known of a problem before it is evaluated.
+type Structure struct {
+	Variables  int
+	Equalities int
+	Layout     matrix.Layout // the blocks of X
+	Start      []float64     // nil starts at zero
+	Affine     bool          // g and X are affine
+	Quadratic  bool          // f is a polynomial of degree 2 or less
+	Maximize   bool          // f is the negative of what the user maximizes
+	Names      []Name        // optional: the user's names for the parts of x
+}
+
+// Values holds the functions at one point.
+type Values struct {
+	Objective  float64       // f
+	Equalities []float64     // g
+	Matrix     matrix.Blocks // X
+}
+
+// Derivatives holds the first derivatives at one point.
+type Derivatives struct {
+	Gradient []float64        // of f
+	Jacobian *matrix.Sparse   // of g: a row an equality, a column a variable
+	Operator *matrix.Operator // of X
+}
+
+// LagrangianGradient sets dst to weight*grad f - J'y - A*Z.
+func (d *Derivatives) LagrangianGradient(dst []float64, weight float64, y []float64, z matrix.Blocks) {
+	for k, slope := range d.Gradient {
+		dst[k] = weight * slope
+	}
+	d.Jacobian.Adjoint(dst, -1, y)
+	d.Operator.Adjoint(dst, -1, z)
+}
+
+// Point is a primal point with the multipliers of the equalities and of the matrix constraint.
+type Point struct {
+	X []float64
+	Y []float64
+	Z matrix.Blocks
+}
+
+// NewPoint returns the problem's start with zero multipliers.
+func (s Structure) NewPoint() *Point {
+	p := &Point{X: make([]float64, s.Variables), Y: make([]float64, s.Equalities), Z: matrix.NewBlocks(s.Layout)}
+	copy(p.X, s.Start)
+	return p
+}
+
+// Set copies from into p.
+func (p *Point) Set(from *Point) {
+	copy(p.X, from.X)
+	copy(p.Y, from.Y)
+	copy(p.Z.Data, from.Z.Data)
+}
+
+// Name is a user's name for a scalar, vector or matrix that is stored in x from Offset on, row by
+// row. Of a symmetric matrix, x holds the upper triangle.
+type Name struct {
+	Name      string   `json:"name"`
+	Offset    int      `json:"offset"`
+	Rows      int      `json:"rows"`
+	Cols      int      `json:"cols"`
+	Symmetric bool     `json:"symmetric,omitempty"`
+	Labels    []string `json:"labels,omitempty"` // of the rows and columns of a symmetric matrix
+}
+
+// Size is the number of variables that the name covers.
+func (n Name) Size() int {
+	if n.Symmetric {
+		return n.Rows * (n.Rows + 1) / 2
+	}
+	return n.Rows * n.Cols
+}
+
+// Index returns the place of entry (i, j) in x.
+func (n Name) Index(i, j int) int {
+	if !n.Symmetric {
+		return n.Offset + i*n.Cols + j
+	}
+	i, j = min(i, j), max(i, j)
+	return n.Offset + i*n.Rows - i*(i-1)/2 + j - i
+}
+
+// Read returns the named part of x as the rows of a matrix.
+func (n Name) Read(x []float64) [][]float64 {
+	rows := slices.Grow([][]float64(nil), n.Rows)
+	for i := range n.Rows {
+		row := make([]float64, n.Cols)
+		for j := range row {
+			row[j] = x[n.Index(i, j)]
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}

@@ -1,0 +1,76 @@
+package solver
+
+import (
+	"fmt"
+	"time"
+)
+
+// Status is the verdict on a run.
+type Status string
+
+// The first four are findings of the checker. The others say why a run ended without one.
+const (
+	StatusKKT            Status = "kkt"
+	StatusInfeasible     Status = "infeasible"
+	StatusUnbounded      Status = "unbounded"
+	StatusFritzJohn      Status = "fritz_john"
+	StatusIterationLimit Status = "iteration_limit"
+	StatusTimeLimit      Status = "time_limit"
+	StatusStalled        Status = "stalled"
+	StatusDiverged       Status = "diverged"
+	StatusNotApplicable  Status = "not_applicable"
+	StatusError          Status = "error"
+)
+
+// Criterion says which residual must meet the tolerance.
+type Criterion string
+
+// The criteria: [Residuals.Relative] or [Residuals.KKT].
+const (
+	Relative Criterion = "relative"
+	Absolute Criterion = "absolute"
+)
+
+// Limits say when a run ends.
+type Limits struct {
+	Tolerance  float64
+	Criterion  Criterion
+	Iterations int
+	Time       time.Duration // over all attempts
+}
+
+// DefaultLimits returns the limits of a spec that sets none.
+func DefaultLimits() Limits {
+	return Limits{Tolerance: 1e-6, Criterion: Relative, Iterations: 500, Time: 10 * time.Minute}
+}
+
+func (l Limits) check() error {
+	if !Above(0).Contains(l.Tolerance) || (l.Criterion != Relative && l.Criterion != Absolute) || l.Iterations < 0 || l.Time <= 0 {
+		return fmt.Errorf("invalid limits %+v; start from DefaultLimits", l)
+	}
+	return nil
+}
+
+// Result is the outcome of a run.
+type Result struct {
+	Status  Status
+	Message string
+	Residuals
+	Point       *Point // where the residuals were measured; nil if the method never started
+	Iterations  int
+	Elapsed     time.Duration // over all attempts
+	Resumed     bool
+	ResumedFrom int       // the iteration of the checkpoint, if Resumed
+	Trace       []Iterate // from iteration 0, the start
+}
+
+// Iterate is one row of a trace.
+type Iterate struct {
+	Iteration   int
+	Objective   float64
+	Violation   float64
+	KKTResidual float64
+	Step        float64
+	Seconds     float64 // since the run began
+	Details     []Detail
+}
