@@ -7,9 +7,14 @@
 // same input always gives the same bits.
 package dense
 
-import "gonum.org/v1/gonum/blas/gonum"
+import (
+	"math"
 
-var impl gonum.Implementation
+	"github.com/conesweep/conesweep/solver/internal/kernel"
+)
+
+// impl does the arithmetic. Only tests change it.
+var impl = kernel.Fastest()
 
 // resize returns a slice of length n with unspecified contents, reusing s if it can.
 func resize[T int | float64](s []T, n int) []T {
@@ -18,3 +23,5 @@ func resize[T int | float64](s []T, n int) []T {
 	}
 	return s[:n]
 }
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

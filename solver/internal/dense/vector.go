@@ -3,31 +3,31 @@ package dense
 import "math"
 
 // Dot returns the inner product of x and y, over len(x).
-func Dot(x, y []float64) float64 {
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
-}
+func Dot(x, y []float64) float64 { return impl.Dot(x, y) }
 
 // Axpy adds alpha x to y, over len(x).
-func Axpy(alpha float64, x, y []float64) { impl.Daxpy(len(x), alpha, x, 1, y, 1) }
+func Axpy(alpha float64, x, y []float64) { impl.Axpy(alpha, x, y) }
 
-// Scale multiplies x by alpha.
-func Scale(alpha float64, x []float64) { impl.Dscal(len(x), alpha, x, 1) }
+// Scale multiplies x by alpha. NaN stays NaN, even for alpha = 0.
+func Scale(alpha float64, x []float64) { impl.ScaleTo(x, alpha, x) }
+
+// MaxAbs returns the largest magnitude in x. It is NaN if an entry is.
+func MaxAbs(x []float64) float64 { return impl.MaxAbs(x) }
 
 // Norm returns the Euclidean norm of x, without spurious overflow or
 // underflow. It is NaN if an entry is.
-func Norm(x []float64) float64 { return impl.Dnrm2(len(x), x, 1) }
-
-// MaxAbs returns the largest magnitude in x. It is NaN if an entry is.
-func MaxAbs(x []float64) float64 {
-	largest := 0.0
-	for _, v := range x {
-		largest = max(largest, math.Abs(v))
+func Norm(x []float64) float64 {
+	if squares := Dot(x, x); squares > 1e-280 && finite(squares) {
+		return math.Sqrt(squares)
 	}
-	return largest
+	largest := MaxAbs(x)
+	if largest == 0 || !finite(largest) {
+		return largest
+	}
+	squares := 0.0
+	for _, v := range x {
+		v /= largest
+		squares += v * v
+	}
+	return largest * math.Sqrt(squares)
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -1,0 +1,97 @@
+package dense
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	blasgonum "gonum.org/v1/gonum/blas/gonum"
+
+	"github.com/conesweep/conesweep/solver/internal/kernel"
+)
+
+// BenchmarkAgainstGonum reports, for each kernel, how many times faster than
+// gonum it is at order 200 on one core.
+func BenchmarkAgainstGonum(b *testing.B) {
+	const n = 200
+	defer func() { impl = kernel.Fastest() }()
+	a, c := positiveDefinite(seeded(), n), make([]float64, n*n)
+	values, work := make([]float64, n), make([]float64, 100*n)
+	var e Eigen
+	for _, race := range []struct {
+		name         string
+		ours, theirs func()
+	}{
+		{"product", func() { Mul(c, a, a, n, n, n) }, func() {
+			blasgonum.Implementation{}.Dgemm(blas.NoTrans, blas.NoTrans, n, n, n, 1, a, n, a, n, 0, c, n)
+		}},
+		{"cholesky", func() { copy(c, a); Cholesky(c, n) }, func() {
+			copy(c, a)
+			gonum.Implementation{}.Dpotrf(blas.Upper, n, c, n)
+		}},
+		{"eigen", func() { e.Decompose(a, n, values, c) }, func() {
+			copy(c, a)
+			gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Upper, n, c, n, values, work, len(work))
+		}},
+	} {
+		for _, impl = range kernel.Supported() {
+			b.Run(race.name+"/"+impl.String(), func(b *testing.B) { reportRatio(b, race.ours, race.theirs) })
+		}
+	}
+}
+
+// reportRatio takes turns, and compares the best times, which other load disturbs least.
+func reportRatio(b *testing.B, ours, theirs func()) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	best := [2]time.Duration{math.MaxInt64, math.MaxInt64}
+	for b.Loop() {
+		for i, run := range [...]func(){ours, theirs} {
+			start := time.Now()
+			run()
+			best[i] = min(best[i], time.Since(start))
+		}
+	}
+	b.ReportMetric(float64(best[0]), "ns/op")
+	b.ReportMetric(float64(best[1])/float64(best[0]), "x-gonum")
+}
+
+// BenchmarkByOrder times the routines from tiny blocks to large ones.
+func BenchmarkByOrder(b *testing.B) {
+	for _, n := range []int{1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000} {
+		a, s, l := positiveDefinite(seeded(), n), randomSymmetric(seeded(), n), positiveDefinite(seeded(), n)
+		Cholesky(l, n)
+		c, x := make([]float64, n*n), make([]float64, n)
+		var w workspaces
+		for _, routine := range []struct {
+			name string
+			run  func()
+		}{
+			{"Mul", func() { Mul(c, a, s, n, n, n) }},
+			{"MulTN", func() { MulTN(c, a, s, n, n, n) }},
+			{"MulNT", func() { MulNT(c, a, s, n, n, n) }},
+			{"SymMulNT", func() { SymMulNT(c, a, a, n, n) }},
+			{"Cholesky", func() { copy(c, a); Cholesky(c, n) }},
+			{"CholeskySolve", func() { copy(x, s); CholeskySolve(l, n, x) }},
+			{"SolveLowerRows", func() { copy(c, s); SolveLowerRows(l, n, c, n) }},
+			{"CholeskyInverse", func() { CholeskyInverse(c, l, n) }},
+			{"LDL", func() { w.ldl.Factor(s, n) }},
+			{"LU", func() { w.lu.Factor(s, n) }},
+			{"Decompose", func() { w.eigen.Decompose(s, n, x, c) }},
+			{"Values", func() { w.eigen.Values(s, n, x) }},
+			{"Min", func() { w.eigen.Min(s, n) }},
+			{"MinEstimate", func() { w.eigen.MinEstimate(s, n) }},
+		} {
+			b.Run(fmt.Sprintf("%s/%d", routine.name, n), func(b *testing.B) {
+				for b.Loop() {
+					routine.run()
+				}
+			})
+		}
+	}
+}

@@ -1,0 +1,69 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+func widestSet() instructionSet {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return portable
+	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
+		return avx512
+	}
+	return avx2
+}
+
+// Tables that the assembly reads through a window, placed by the length of a tail.
+var (
+	tailMask        = [8]int64{-1, -1, -1, -1}
+	diagonalWeights = [15]float64{1, 1, 1, 1, 1, 1, 1, 0.5}
+)
+
+// bitToSign holds the shifts that move bit i of a mask to the sign of lane i.
+var bitToSign = [4]uint64{63, 62, 61, 60}
+
+//go:noescape
+func dotAVX2(x, y []float64) float64
+
+//go:noescape
+func axpyAVX2(alpha float64, x, y []float64)
+
+//go:noescape
+func scaleAVX2(alpha float64, x, y []float64)
+
+//go:noescape
+func maxAbsAVX2(x []float64) float64
+
+//go:noescape
+func transposeAVX2(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
+
+//go:noescape
+func tileAVX2(t *tile)
+
+//go:noescape
+func tileAVX512(t *tile)
+
+//go:noescape
+func combineAVX2(y, a []float64, lda int, x []float64, incX, rows int, alpha, scale float64)
+
+//go:noescape
+func combineAVX512(y, a []float64, lda int, x []float64, incX, rows int, alpha, scale float64)
+
+//go:noescape
+func twoSidedAVX2(s *TwoSidedStep)
+
+//go:noescape
+func twoSidedAVX512(s *TwoSidedStep)
+
+//go:noescape
+func reflectAVX2(strip []float64, n int, reflectors []float64, stride int)
+
+//go:noescape
+func reflectAVX512(strip []float64, n int, reflectors []float64, stride int)
+
+//go:noescape
+func rotateAVX2(rows []float64, chain []Rotation)
+
+//go:noescape
+func rotateAVX512(rows []float64, chain []Rotation)

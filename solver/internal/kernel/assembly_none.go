@@ -1,0 +1,30 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func widestSet() instructionSet { return portable }
+
+// Without assembly no BLAS selects these. They let the callers compile.
+
+func dotAVX2(_, _ []float64) float64                                 { panic(noAssembly) }
+func axpyAVX2(_ float64, _, _ []float64)                             { panic(noAssembly) }
+func scaleAVX2(_ float64, _, _ []float64)                            { panic(noAssembly) }
+func maxAbsAVX2(_ []float64) float64                                 { panic(noAssembly) }
+func transposeAVX2(_, _ int, _ []float64, _ int, _ []float64, _ int) { panic(noAssembly) }
+
+func tileAVX2(*tile)   { panic(noAssembly) }
+func tileAVX512(*tile) { panic(noAssembly) }
+
+func combineAVX2(_, _ []float64, _ int, _ []float64, _, _ int, _, _ float64)   { panic(noAssembly) }
+func combineAVX512(_, _ []float64, _ int, _ []float64, _, _ int, _, _ float64) { panic(noAssembly) }
+
+func twoSidedAVX2(*TwoSidedStep)   { panic(noAssembly) }
+func twoSidedAVX512(*TwoSidedStep) { panic(noAssembly) }
+
+func reflectAVX2([]float64, int, []float64, int)   { panic(noAssembly) }
+func reflectAVX512([]float64, int, []float64, int) { panic(noAssembly) }
+
+func rotateAVX2([]float64, []Rotation)   { panic(noAssembly) }
+func rotateAVX512([]float64, []Rotation) { panic(noAssembly) }
+
+const noAssembly = "kernel: this build has no assembly"

@@ -1,0 +1,111 @@
+// Package kernel holds the inner loops of dense linear algebra, behind gonum's
+// BLAS interface: assembly for AVX2 with FMA and for AVX-512, chosen at run
+// time, and portable Go for other processors and for the build tag purego.
+//
+// Every routine runs on the calling goroutine, allocates nothing once warm,
+// and may be called from several goroutines at a time. The order of its
+// arithmetic depends on the dimensions alone, never on addresses or on the
+// vector width, so AVX2 and AVX-512 give the same bits. The portable code
+// rounds differently.
+package kernel
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+)
+
+type instructionSet int
+
+const (
+	portable instructionSet = iota
+	avx2
+	avx512
+)
+
+// BLAS implements blas.Float64. It leaves to gonum the routines that the
+// solvers spend no time in. The zero value runs the portable code.
+type BLAS struct {
+	gonum.Implementation
+	set instructionSet
+}
+
+var _ blas.Float64 = BLAS{}
+
+// Fastest returns the best implementation for this processor.
+func Fastest() BLAS { return BLAS{set: widestSet()} }
+
+// Supported returns every implementation that this processor runs, the portable one first.
+func Supported() []BLAS {
+	var all []BLAS
+	for set := range widestSet() + 1 {
+		all = append(all, BLAS{set: set})
+	}
+	return all
+}
+
+// String names the instruction set.
+func (impl BLAS) String() string {
+	return [...]string{portable: "portable", avx2: "avx2", avx512: "avx512"}[impl.set]
+}
+
+// lanes is the number of float64 values in a vector register. The portable
+// code borrows the shapes of AVX2.
+func (impl BLAS) lanes() int {
+	if impl.set == avx512 {
+		return 8
+	}
+	return 4
+}
+
+// A view is a matrix whose entry (i, j) is data[i*rowStride+j*colStride].
+// One of the strides is 1.
+type view struct {
+	data                 []float64
+	rowStride, colStride int
+}
+
+// from returns the part of v that starts at entry (i, j).
+func (v view) from(i, j int) view {
+	return view{v.data[i*v.rowStride+j*v.colStride:], v.rowStride, v.colStride}
+}
+
+func (v view) transposed() view { return view{v.data, v.colStride, v.rowStride} }
+
+// operand returns the rows x cols matrix that a BLAS argument stands for.
+func operand(t blas.Transpose, rows, cols int, data []float64, ld int) view {
+	if isTransposed(t) {
+		checkMatrix(cols, rows, data, ld)
+		return view{data, 1, ld}
+	}
+	checkMatrix(rows, cols, data, ld)
+	return view{data, ld, 1}
+}
+
+// checkMatrix panics unless data holds the matrix. The assembly checks no bounds.
+func checkMatrix(rows, cols int, data []float64, ld int) {
+	if rows < 0 || cols < 0 || ld < cols || (rows > 0 && cols > 0 && len(data) < (rows-1)*ld+cols) {
+		panic(shapeError{rows, cols, ld, len(data)})
+	}
+}
+
+type shapeError struct{ rows, cols, stride, length int }
+
+func (e shapeError) Error() string {
+	return fmt.Sprintf("kernel: %d values do not hold a %d x %d matrix with stride %d", e.length, e.rows, e.cols, e.stride)
+}
+
+// either reports whether a two-valued BLAS option is yes, and panics if it is neither value.
+func either[T ~byte](option, yes, no T) bool {
+	if option != yes && option != no {
+		panic("kernel: illegal BLAS option")
+	}
+	return option == yes
+}
+
+func isTransposed(t blas.Transpose) bool {
+	return t == blas.ConjTrans || either(t, blas.Trans, blas.NoTrans)
+}
+
+func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

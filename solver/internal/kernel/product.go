@@ -1,0 +1,166 @@
+package kernel
+
+import "gonum.org/v1/gonum/blas"
+
+// A product is cut into blocks of A that stay in the second-level cache,
+// panels of B that stay in the first, and tiles of C that stay in registers.
+// Each entry of a tile is one chain of multiply-adds, so blockDepth is the only
+// size here that has a bearing on the rounding.
+const (
+	blockDepth = 256
+	blockRows  = 240
+	// packReuse is how often an entry must be used before packing it pays.
+	packReuse = 96
+)
+
+// A product is the update C = alpha A B + beta C of an m x n matrix, or of its
+// part on and below, or on and above, the diagonal.
+type product struct {
+	m, n, k     int
+	alpha, beta float64
+	a, b        view
+	c           []float64
+	ldc         int
+	part        blas.Uplo
+}
+
+// A tile is a product of at most one vector's lanes in rows, and three vectors
+// in columns. Entry (i, j) is stored if bit j-i+bandOffset of band is set.
+type tile struct {
+	a, b, c              []float64
+	aRow, aCol, ldb, ldc int
+	rows, cols, depth    int
+	alpha, beta          float64
+	band                 uint64
+}
+
+const bandOffset = 8
+
+// Dgemm sets C (m x n) to alpha op(A) op(B) + beta C, with inner dimension k.
+func (impl BLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int,
+	b []float64, ldb int, beta float64, c []float64, ldc int) {
+	checkMatrix(m, n, c, ldc)
+	impl.multiply(&product{m, n, k, alpha, beta, operand(tA, m, k, a, lda), operand(tB, k, n, b, ldb), c, ldc, blas.All})
+}
+
+// Dgemmt is Dgemm on one triangle of a square C. It leaves the other untouched.
+func (impl BLAS) Dgemmt(ul blas.Uplo, tA, tB blas.Transpose, n, k int, alpha float64, a []float64, lda int,
+	b []float64, ldb int, beta float64, c []float64, ldc int) {
+	either(ul, blas.Lower, blas.Upper)
+	checkMatrix(n, n, c, ldc)
+	impl.multiply(&product{n, n, k, alpha, beta, operand(tA, n, k, a, lda), operand(tB, k, n, b, ldb), c, ldc, ul})
+}
+
+// Dsyrk sets one triangle of C (n x n) to alpha op(A) op(A)' + beta C, where op(A) is n x k.
+func (impl BLAS) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int,
+	beta float64, c []float64, ldc int) {
+	tB := blas.Trans
+	if isTransposed(tA) {
+		tB = blas.NoTrans
+	}
+	impl.Dgemmt(ul, tA, tB, n, k, alpha, a, lda, a, lda, beta, c, ldc)
+}
+
+// columns returns the range of columns that p updates in rows top to bottom-1.
+func (p *product) columns(top, bottom int) (left, right int) {
+	switch p.part {
+	case blas.Lower:
+		return 0, min(bottom, p.n)
+	case blas.Upper:
+		return top, p.n
+	}
+	return 0, p.n
+}
+
+// band returns the band of the tile whose first entry is (i, j).
+func (p *product) band(i, j int) uint64 {
+	const all = ^uint64(0)
+	switch p.part {
+	case blas.Lower:
+		return ^(all << (i - j + bandOffset + 1))
+	case blas.Upper:
+		return all << max(i-j+bandOffset, 0)
+	}
+	return all
+}
+
+func (impl BLAS) multiply(p *product) {
+	if p.m == 0 || p.n == 0 {
+		return
+	}
+	if p.k == 0 || p.alpha == 0 {
+		for i := range p.m {
+			left, right := p.columns(i, i+1)
+			impl.rescale(p.beta, p.c[i*p.ldc+left:i*p.ldc+right])
+		}
+		return
+	}
+	var panel, block []float64
+	if p.b.colStride != 1 || min(p.m, p.n) >= packReuse {
+		s := panelPool.get(blockDepth * 3 * impl.lanes())
+		defer panelPool.put(s)
+		panel = s.data
+	}
+	if p.a.colStride != 1 && p.n >= 4*packReuse {
+		s := blockPool.get(blockDepth * blockRows)
+		defer blockPool.put(s)
+		block = s.data
+	}
+	for inner := 0; inner < p.k; inner += blockDepth {
+		for top := 0; top < p.m; top += blockRows {
+			impl.multiplyBlock(p, top, inner, panel, block)
+		}
+	}
+}
+
+// multiplyBlock adds to C what the block of A at (top, inner) contributes. It
+// packs B into panel and A into block, where those are not nil.
+func (impl BLAS) multiplyBlock(p *product, top, inner int, panel, block []float64) {
+	height, width := impl.lanes(), 3*impl.lanes()
+	bottom := min(top+blockRows, p.m)
+	var t tile
+	t.alpha, t.beta, t.ldc, t.depth = p.alpha, p.beta, p.ldc, min(blockDepth, p.k-inner)
+	if inner > 0 {
+		t.beta = 1
+	}
+	a := p.a.from(top, inner)
+	step := a.rowStride // from one row of tiles to the next, for each row of it
+	if block != nil {
+		for i := 0; i < bottom-top; i += height {
+			impl.pack(block[i*t.depth:], height, a.from(i, 0).transposed(), t.depth, min(height, bottom-top-i))
+		}
+		a, step = view{block, 1, height}, t.depth
+	}
+	t.aRow, t.aCol = a.rowStride, a.colStride
+
+	first, last := p.columns(top, bottom)
+	for j := first; j < last; j += width {
+		end := min(j+width, last)
+		b := p.b.from(inner, j)
+		if panel != nil {
+			b = impl.pack(panel, width, b, t.depth, end-j)
+		}
+		t.ldb = b.rowStride
+		for i := top; i < bottom; i += height {
+			t.rows = min(height, bottom-i)
+			left, right := p.columns(i, i+t.rows)
+			left = max(left, j)
+			if t.cols = min(right, end) - left; t.cols > 0 {
+				t.a, t.b, t.c = a.data[(i-top)*step:], b.data[left-j:], p.c[i*p.ldc+left:]
+				t.band = p.band(i, left)
+				impl.multiplyTile(&t)
+			}
+		}
+	}
+}
+
+func (impl BLAS) multiplyTile(t *tile) {
+	switch impl.set {
+	case avx512:
+		tileAVX512(t)
+	case avx2:
+		tileAVX2(t)
+	default:
+		tileGo(t)
+	}
+}

@@ -1,0 +1,175 @@
+package kernel
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+)
+
+const (
+	// leafRows is how many rows are eliminated one by one, without a product.
+	leafRows = 8
+	// solveColumns is how many right-hand sides are transposed and solved at a time.
+	solveColumns = 96
+)
+
+// split returns how many of m > leafRows rows to eliminate first. Large
+// problems are halved, for the cache. Small ones peel off one leaf, which makes
+// the products few and deep.
+func split(m int) int {
+	if m > 128 {
+		return roundUp(m/2, leafRows)
+	}
+	return roundUp(m, leafRows) - leafRows
+}
+
+// A triangle is a triangular matrix. With unit set, its diagonal is taken as ones.
+type triangle struct {
+	view
+	lower, unit bool
+}
+
+func newTriangle(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int) triangle {
+	lower := either(ul, blas.Lower, blas.Upper) != isTransposed(tA)
+	return triangle{operand(tA, n, n, a, lda), lower, either(d, blas.Unit, blas.NonUnit)}
+}
+
+func (t *triangle) diagonal(i int) float64 {
+	if t.unit {
+		return 1
+	}
+	return t.data[i*(t.rowStride+t.colStride)]
+}
+
+// Dtrsv overwrites x with op(A)^-1 x, where A is triangular of order n.
+func (impl BLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
+	if incX != 1 {
+		impl.Implementation.Dtrsv(ul, tA, d, n, a, lda, x, incX)
+		return
+	}
+	t := newTriangle(ul, tA, d, n, a, lda)
+	for step := range n {
+		i := step
+		if !t.lower {
+			i = n - 1 - step
+		}
+		from, to := 0, i // the stored row i, less its diagonal
+		if ul == blas.Upper {
+			from, to = i+1, n
+		}
+		row := a[i*lda+from : i*lda+to]
+		if tA == blas.NoTrans {
+			x[i] = (x[i] - impl.Dot(row, x[from:])) / t.diagonal(i)
+		} else {
+			x[i] /= t.diagonal(i)
+			impl.Axpy(-x[i], row, x[from:])
+		}
+	}
+}
+
+// Dtrsm overwrites B (m x n) with alpha op(A)^-1 B or, for the right side, with
+// alpha B op(A)^-1, where A is triangular.
+func (impl BLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64,
+	a []float64, lda int, b []float64, ldb int) {
+	left, order := either(s, blas.Left, blas.Right), n
+	if left {
+		order = m
+	}
+	t := newTriangle(ul, tA, d, order, a, lda)
+	checkMatrix(m, n, b, ldb)
+	if m == 0 || n == 0 {
+		return
+	}
+	for i := 0; i < m && alpha != 1; i++ {
+		impl.rescale(alpha, b[i*ldb:i*ldb+n])
+	}
+	switch {
+	case alpha == 0:
+	case left:
+		impl.solveLeft(&t, 0, m, n, b, ldb)
+	default:
+		impl.solveRight(&t, m, n, b, ldb)
+	}
+}
+
+// solveRight solves X T = B as T' X' = B', in which the vectors run along the
+// right-hand sides.
+func (impl BLAS) solveRight(t *triangle, m, n int, b []float64, ldb int) {
+	transposed := triangle{t.transposed(), !t.lower, t.unit}
+	ld := min(roundUp(m, 8), solveColumns)
+	s := solvePool.get(n * ld)
+	defer solvePool.put(s)
+	for i := 0; i < m; i += ld {
+		count := min(ld, m-i)
+		impl.Transpose(count, n, b[i*ldb:], ldb, s.data, ld)
+		impl.solveLeft(&transposed, 0, n, count, s.data, ld)
+		impl.Transpose(n, count, s.data, ld, b[i*ldb:], ldb)
+	}
+}
+
+// solveLeft solves for the m rows of B from top on, with the diagonal block of t that belongs to them.
+func (impl BLAS) solveLeft(t *triangle, top, m, n int, b []float64, ldb int) {
+	if m <= leafRows {
+		for done := range m {
+			i, solved := top+done, top // the row to solve, and the first of those that it depends on
+			if !t.lower {
+				i = top + m - 1 - done
+				solved = i + min(done, 1)
+			}
+			impl.combine(b[i*ldb:i*ldb+n], b[solved*ldb:], ldb, t.from(i, solved).data, t.colStride, done, -1, 1/t.diagonal(i))
+		}
+		return
+	}
+	k := split(m)
+	early, late := top, top+k
+	if !t.lower {
+		early, late = top+m-k, top
+	}
+	impl.solveLeft(t, early, k, n, b, ldb)
+	impl.multiply(&product{m - k, n, k, -1, 1, t.from(late, early), view{b[early*ldb:], ldb, 1}, b[late*ldb:], ldb, blas.All})
+	impl.solveLeft(t, late, m-k, n, b, ldb)
+}
+
+// CholeskyUpper overwrites the upper triangle of A with U, where A = U'U. It
+// reports false if A is not positive definite or not finite.
+func (impl BLAS) CholeskyUpper(n int, a []float64, lda int) bool {
+	checkMatrix(n, n, a, lda)
+	return impl.choleskyRows(n, n, a, lda)
+}
+
+// choleskyRows computes the first m rows of the factor of an n x n matrix.
+func (impl BLAS) choleskyRows(m, n int, a []float64, lda int) bool {
+	if m <= leafRows {
+		return impl.choleskyLeaf(m, n, a, lda)
+	}
+	k := split(m)
+	if !impl.choleskyRows(k, n, a, lda) {
+		return false
+	}
+	done, rest := view{a[k:], lda, 1}, a[k*lda+k:]
+	impl.multiply(&product{m - k, n - k, k, -1, 1, done.transposed(), done, rest, lda, blas.Upper})
+	return impl.choleskyRows(m-k, n-k, rest, lda)
+}
+
+func (impl BLAS) choleskyLeaf(m, n int, a []float64, lda int) bool {
+	// The diagonal block comes first and in scalars: each pivot waits for the last.
+	var reciprocal [leafRows]float64
+	for i := range m {
+		row := a[i*lda+i : i*lda+m]
+		pivot := row[0]
+		if !(pivot > 0 && pivot <= math.MaxFloat64) {
+			return false
+		}
+		root := math.Sqrt(pivot)
+		reciprocal[i] = 1 / root
+		scaleGo(reciprocal[i], row, row)
+		row[0] = root
+		for j := 1; j < len(row); j++ {
+			axpyGo(-row[j], row[j:], a[(i+j)*(lda+1):])
+		}
+	}
+	for i := 0; i < m && m < n; i++ {
+		impl.combine(a[i*lda+m:i*lda+n], a[m:], lda, a[i:], lda, i, -1, reciprocal[i])
+	}
+	return true
+}

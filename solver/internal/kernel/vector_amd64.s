@@ -1,0 +1,174 @@
+//go:build !purego
+
+// Routines on whole vectors, and the transposition. Memory limits them more
+// than arithmetic does, so AVX-512 processors run them too.
+
+#include "textflag.h"
+
+// WHILE runs BODY on n values at a time while CX has so many left. AX is the index.
+#define WHILE(n, BODY, loop, done) \
+loop: \
+	CMPQ CX, $n; \
+	JLT  done; \
+	BODY; \
+	ADDQ $n, AX; \
+	SUBQ $n, CX; \
+	JMP  loop; \
+done:
+
+#define X(offset) offset(SI)(AX*8)
+#define Y(offset) offset(DI)(AX*8)
+
+// FOUR runs STEP on four vectors, each with its own register.
+#define FOUR(STEP) STEP(0, Y0); STEP(32, Y1); STEP(64, Y2); STEP(96, Y3)
+
+#define ZERO(offset, r) VXORPD r, r, r
+
+// TAIL sets Y5 to a mask of the first CX lanes.
+#define TAIL \
+	LEAQ    ·tailMask+32(SB), DX; \
+	NEGQ    CX; \
+	VMOVUPD (DX)(CX*8), Y5
+
+#define DOT(offset, sum) VMOVUPD X(offset), Y4; VFMADD231PD Y(offset), Y4, sum
+
+// func dotAVX2(x, y []float64) float64
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ x_base+0(FP), SI
+	MOVQ x_len+8(FP), CX
+	MOVQ y_base+24(FP), DI
+	XORQ AX, AX
+	FOUR(ZERO)
+	WHILE(16, FOUR(DOT), wide, narrow)
+	WHILE(4, DOT(0, Y0), single, tail)
+	TAIL
+	VMASKMOVPD   X(0), Y5, Y4
+	VMASKMOVPD   Y(0), Y5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+48(FP)
+	RET
+
+#define AXPY(offset, r) VMOVUPD Y(offset), r; VFMADD231PD X(offset), Y4, r; VMOVUPD r, Y(offset)
+#define AXPY_SCALAR VMOVSD Y(0), X0; VFMADD231SD X(0), X4, X0; VMOVSD X0, Y(0)
+
+// func axpyAVX2(alpha float64, x, y []float64)
+TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD alpha+0(FP), Y4
+	MOVQ         x_base+8(FP), SI
+	MOVQ         x_len+16(FP), CX
+	MOVQ         y_base+32(FP), DI
+	XORQ         AX, AX
+	WHILE(16, FOUR(AXPY), wide, narrow)
+	WHILE(4, AXPY(0, Y0), single, tail)
+	WHILE(1, AXPY_SCALAR, scalar, done)
+	VZEROUPPER
+	RET
+
+#define SCALE(offset, r) VMULPD X(offset), Y4, r; VMOVUPD r, Y(offset)
+#define SCALE_SCALAR VMULSD X(0), X4, X0; VMOVSD X0, Y(0)
+
+// func scaleAVX2(alpha float64, x, y []float64)
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
+	VBROADCASTSD alpha+0(FP), Y4
+	MOVQ         x_base+8(FP), SI
+	MOVQ         x_len+16(FP), CX
+	MOVQ         y_base+32(FP), DI
+	XORQ         AX, AX
+	WHILE(16, FOUR(SCALE), wide, narrow)
+	WHILE(4, SCALE(0, Y0), single, tail)
+	WHILE(1, SCALE_SCALAR, scalar, done)
+	VZEROUPPER
+	RET
+
+// LARGER keeps in r the larger bit patterns of r and v.
+#define LARGER(v, r) VPCMPGTQ r, v, Y6; VBLENDVPD Y6, v, r, r
+#define MAX_ABS(offset, r) VANDPD X(offset), Y7, Y4; LARGER(Y4, r)
+
+// func maxAbsAVX2(x []float64) float64
+TEXT ·maxAbsAVX2(SB), NOSPLIT, $0-32
+	MOVQ     x_base+0(FP), SI
+	MOVQ     x_len+8(FP), CX
+	XORQ     AX, AX
+	VPCMPEQQ Y7, Y7, Y7
+	VPSRLQ   $1, Y7, Y7       // all bits but the sign
+	FOUR(ZERO)
+	WHILE(16, FOUR(MAX_ABS), wide, narrow)
+	WHILE(4, MAX_ABS(0, Y0), single, tail)
+	TAIL
+	VMASKMOVPD X(0), Y5, Y4
+	VANDPD     Y4, Y7, Y4
+	LARGER(Y4, Y1)
+	LARGER(Y2, Y0)
+	LARGER(Y3, Y1)
+	LARGER(Y1, Y0)
+	VPERMPD    $0x4e, Y0, Y1
+	LARGER(Y1, Y0)
+	VPERMILPD  $1, Y0, Y1
+	LARGER(Y1, Y0)
+	VZEROUPPER
+	MOVSD      X0, ret+24(FP)
+	RET
+
+// TWO_COLUMNS writes two columns of the four rows at R12 as rows at first and second.
+#define TWO_COLUMNS(offset, first, second) \
+	VMOVUPD     offset(R12), X0; \
+	VMOVUPD     offset(R12)(R8*1), X1; \
+	VINSERTF128 $1, offset(R12)(R8*2), Y0, Y0; \
+	VINSERTF128 $1, offset(R12)(R10*1), Y1, Y1; \
+	VUNPCKLPD   Y1, Y0, Y2; \
+	VUNPCKHPD   Y1, Y0, Y3; \
+	VMOVUPD     Y2, first; \
+	VMOVUPD     Y3, second
+
+// NEXT_BLOCK moves index on by four but not past last, and goes on to loop
+// unless it was there already. So the last block overlaps the one before.
+#define NEXT_BLOCK(index, last, loop, done) \
+	CMPQ    index, last; \
+	JEQ     done; \
+	ADDQ    $4, index; \
+	CMPQ    index, last; \
+	CMOVQGT last, index; \
+	JMP     loop; \
+done:
+
+// func transposeAVX2(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
+// Both dimensions are at least 4.
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-80
+	MOVQ rows+0(FP), CX
+	MOVQ cols+8(FP), DX
+	MOVQ ldSrc+40(FP), R8
+	MOVQ ldDst+72(FP), R9
+	SUBQ $4, CX
+	SUBQ $4, DX
+	SHLQ $3, R8
+	SHLQ $3, R9
+	LEAQ (R8)(R8*2), R10
+	LEAQ (R9)(R9*2), R11
+	XORQ AX, AX           // row
+
+rows:
+	MOVQ  AX, SI
+	IMULQ R8, SI
+	ADDQ  src_base+16(FP), SI
+	MOVQ  dst_base+48(FP), DI
+	LEAQ  (DI)(AX*8), DI
+	XORQ  BX, BX              // column
+
+block:
+	LEAQ  (SI)(BX*8), R12
+	MOVQ  BX, R13
+	IMULQ R9, R13
+	ADDQ  DI, R13
+	TWO_COLUMNS(0, (R13), (R13)(R9*1))
+	TWO_COLUMNS(16, (R13)(R9*2), (R13)(R11*1))
+	NEXT_BLOCK(BX, DX, block, rowsDone)
+	NEXT_BLOCK(AX, CX, rows, done)
+	VZEROUPPER
+	RET
