@@ -18,6 +18,9 @@ type Family struct {
 
 	// The rest is optional.
 
+	// Extensions are the endings, such as ".dat-s", of the files that "submit solve" gives to this
+	// family as its parameter "file".
+	Extensions []string
 	// Seeded reports whether Build draws random numbers for these settings. Nil means never.
 	Seeded func(params Settings) bool
 	// Check refuses settings that are each in range but wrong together. A family with input files

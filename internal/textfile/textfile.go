@@ -1,0 +1,131 @@
+// Package textfile reads users' files, however they were saved, as UTF-8 text with LF line ends.
+package textfile
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns the text of a file of at most limit bytes, before and after decompression.
+func Read(path string, limit int64) ([]byte, error) {
+	text, err := read(path, limit)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
+}
+
+func read(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.Size() > limit {
+		return nil, tooLarge(limit)
+	}
+	data, err := readAtMost(file, limit)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(data, limit)
+}
+
+func readAtMost(r io.Reader, limit int64) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
+	if int64(len(data)) > limit {
+		return nil, tooLarge(limit)
+	}
+	return data, err
+}
+
+func tooLarge(limit int64) error {
+	return fmt.Errorf("the file is larger than the limit of %d MiB", limit>>20)
+}
+
+// Decode turns a file's bytes into text. It undoes gzip, byte-order marks, UTF-16, UTF-32,
+// Windows-1252, and CR or CRLF line ends.
+func Decode(data []byte, limit int64) ([]byte, error) {
+	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+		unzipped, err := gzip.NewReader(bytes.NewReader(data))
+		if err == nil {
+			data, err = readAtMost(unzipped, limit)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("cannot decompress: %w", err)
+		}
+	}
+	text, err := toUTF8(data)
+	if err != nil {
+		return nil, err
+	}
+	text = bytes.TrimLeft(text, "\ufeff")
+	text = bytes.TrimRight(text, "\x1a") // the end-of-file mark of DOS
+	if bytes.IndexByte(text, '\r') >= 0 {
+		for _, lineEnd := range []string{"\r\r\n", "\r\n", "\r"} {
+			text = bytes.ReplaceAll(text, []byte(lineEnd), []byte("\n"))
+		}
+	}
+	if at := bytes.IndexByte(text, 0); at >= 0 {
+		return nil, fmt.Errorf("line %d has a NUL byte, so this is not a text file; export it as plain text", lineOf(text, at))
+	}
+	return text, nil
+}
+
+func toUTF8(data []byte) ([]byte, error) {
+	if wide := wideEncoding(data); wide != nil {
+		return wide.NewDecoder().Bytes(data)
+	}
+	if utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
+		return data, nil
+	}
+	// In Western text accented letters stand among plain ones. Longer runs are another code page,
+	// and nothing in the file says which.
+	const longestWesternRun = 3
+	run := 0
+	for at, b := range data {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		if run > longestWesternRun {
+			return nil, fmt.Errorf("line %d is neither UTF-8 nor Windows-1252; save the file as UTF-8", lineOf(data, at))
+		}
+	}
+	return charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
+}
+
+// wideEncoding recognizes UTF-16 and UTF-32 by the byte-order mark, and UTF-16 also by the zero bytes
+// of two leading ASCII characters.
+func wideEncoding(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	zeroAt := func(i int) bool {
+		return len(data) >= 4 && data[i] == 0 && data[i+2] == 0 && data[1-i] != 0 && data[3-i] != 0
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe") || zeroAt(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff") || zeroAt(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+func lineOf(text []byte, at int) int { return 1 + bytes.Count(text[:at], []byte("\n")) }

@@ -1,0 +1,164 @@
+package sweep
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/conesweep/conesweep/solver"
+)
+
+// planFormat numbers the stored form of a plan. Decode must go on reading every earlier one.
+const planFormat = 1
+
+type storedPlan struct {
+	Format     int              `json:"format"`
+	Name       string           `json:"name"`
+	Settings   []storedEntry    `json:"settings"`
+	Subjects   []storedEntry    `json:"subjects"`
+	Files      []storedFile     `json:"files,omitempty"`
+	Seeds      Seeds            `json:"seeds"`
+	Tolerance  float64          `json:"tolerance"`
+	Criterion  solver.Criterion `json:"criterion"`
+	Iterations int              `json:"iterations"`
+	Time       time.Duration    `json:"nanoseconds"`
+	TraceEvery int              `json:"trace_every"`
+}
+
+// storedEntry is a setting or a subject.
+type storedEntry struct {
+	Name        string             `json:"name"`
+	Label       string             `json:"label"`
+	Numbers     map[string]float64 `json:"numbers,omitempty"`
+	Flags       map[string]bool    `json:"flags,omitempty"`
+	Words       map[string]string  `json:"words,omitempty"`
+	Files       map[string]int     `json:"files,omitempty"` // places in storedPlan.Files
+	Start       []float64          `json:"start,omitempty"`
+	RandomStart bool               `json:"random_start,omitempty"`
+	Seeded      bool               `json:"seeded,omitempty"`
+}
+
+type storedFile struct {
+	Name     string         `json:"name"`
+	Digest   string         `json:"digest"`
+	Includes map[string]int `json:"includes,omitempty"` // earlier places in storedPlan.Files
+}
+
+// Encode returns the plan as JSON, and apart from it the texts of its input files under their
+// SHA-256 digests in hex. The same plan always gives the same bytes.
+func (p *Plan) Encode() (plan []byte, files map[string][]byte, err error) {
+	e := encoder{texts: map[string][]byte{}, places: map[*solver.File]int{}}
+	stored := storedPlan{
+		Format: planFormat, Name: p.Name, Seeds: p.Seeds, TraceEvery: p.TraceEvery,
+		Tolerance: p.Limits.Tolerance, Criterion: p.Limits.Criterion, Iterations: p.Limits.Iterations, Time: p.Limits.Time,
+	}
+	for _, s := range p.Settings {
+		stored.Settings = append(stored.Settings, e.entry(s.Algorithm, s.Label, s.Params))
+	}
+	for _, s := range p.Subjects {
+		entry := e.entry(s.Family, s.Label, s.Params)
+		entry.Start, entry.RandomStart, entry.Seeded = s.Start.Point, s.Start.Random, s.Seeded
+		stored.Subjects = append(stored.Subjects, entry)
+	}
+	stored.Files = e.files
+	plan, err = json.Marshal(stored)
+	return plan, e.texts, err
+}
+
+type encoder struct {
+	files  []storedFile
+	places map[*solver.File]int
+	texts  map[string][]byte
+}
+
+func (e *encoder) entry(name, label string, params solver.Settings) storedEntry {
+	entry := storedEntry{
+		Name: name, Label: label,
+		Numbers: map[string]float64{}, Flags: map[string]bool{}, Words: map[string]string{}, Files: map[string]int{},
+	}
+	for _, param := range params.Names() {
+		switch value := params[param]; value.Kind() {
+		case solver.KindFlag:
+			entry.Flags[param] = params.Flag(param)
+		case solver.KindChoice:
+			entry.Words[param] = value.String()
+		case solver.KindFile:
+			entry.Files[param] = e.place(value.File())
+		default:
+			entry.Numbers[param] = value.Number()
+		}
+	}
+	return entry
+}
+
+func (e *encoder) place(file *solver.File) int {
+	if place, ok := e.places[file]; ok {
+		return place
+	}
+	stored := storedFile{Name: file.Name, Digest: fmt.Sprintf("%x", sha256.Sum256(file.Text)), Includes: map[string]int{}}
+	for _, path := range slices.Sorted(maps.Keys(file.Includes)) {
+		stored.Includes[path] = e.place(file.Includes[path])
+	}
+	e.texts[stored.Digest], e.places[file] = file.Text, len(e.files)
+	e.files = append(e.files, stored)
+	return e.places[file]
+}
+
+// Decode reads what Encode wrote, and calls fetch for the text of each input file. The plan's methods
+// and families need not be registered.
+func Decode(plan []byte, fetch func(digest string) ([]byte, error)) (*Plan, error) {
+	var stored storedPlan
+	if err := json.Unmarshal(plan, &stored); err != nil {
+		return nil, fmt.Errorf("read the stored plan: %w", err)
+	}
+	if stored.Format != planFormat {
+		return nil, fmt.Errorf("the stored plan has format %d and this program reads format %d; upgrade it", stored.Format, planFormat)
+	}
+	var files []*solver.File
+	for _, f := range stored.Files {
+		text, err := fetch(f.Digest)
+		if err != nil {
+			return nil, fmt.Errorf("fetch the input file %s: %w", f.Name, err)
+		}
+		file := &solver.File{Name: f.Name, Text: text, Includes: map[string]*solver.File{}}
+		for path, place := range f.Includes {
+			file.Includes[path] = files[place]
+		}
+		files = append(files, file)
+	}
+	p := &Plan{
+		Name: stored.Name, Seeds: stored.Seeds, TraceEvery: stored.TraceEvery,
+		Limits: solver.Limits{Tolerance: stored.Tolerance, Criterion: stored.Criterion, Iterations: stored.Iterations, Time: stored.Time},
+	}
+	known := digests{}
+	for _, e := range stored.Settings {
+		params := e.params(files)
+		p.Settings = append(p.Settings, &Setting{e.Name, e.Label, params, known.key(e.Name, params, solver.Start{})})
+	}
+	for _, e := range stored.Subjects {
+		params, start := e.params(files), solver.Start{Random: e.RandomStart, Point: e.Start}
+		p.Subjects = append(p.Subjects, &Subject{e.Name, e.Label, params, start, e.Seeded, known.key(e.Name, params, start)})
+	}
+	p.number()
+	return p, nil
+}
+
+func (e storedEntry) params(files []*solver.File) solver.Settings {
+	params := solver.Settings{}
+	for name, v := range e.Numbers {
+		params[name] = solver.Number(v)
+	}
+	for name, v := range e.Flags {
+		params[name] = solver.Bool(v)
+	}
+	for name, v := range e.Words {
+		params[name] = solver.Word(v)
+	}
+	for name, place := range e.Files {
+		params[name] = solver.FileValue(files[place])
+	}
+	return params
+}

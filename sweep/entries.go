@@ -1,0 +1,181 @@
+package sweep
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/conesweep/conesweep/internal/yamlfile"
+	"github.com/conesweep/conesweep/solver"
+)
+
+// identity tells the settings, or the subjects, of a plan apart.
+type identity struct {
+	key  Key
+	name string // the spec's label, or the names of the files
+}
+
+// named is a setting or a subject with its identity.
+type named[T any] struct {
+	identity
+	item *T
+}
+
+// readEntries expands a list of entries, and keeps the first of any points that are the same.
+func readEntries[T any](list yamlfile.Node, expand func(yamlfile.Node) ([]named[T], error)) ([]*T, error) {
+	var all []*T
+	seen := map[identity]bool{}
+	for _, entry := range list.Items() {
+		points, err := expand(entry)
+		if err != nil {
+			return nil, err
+		}
+		for _, point := range points {
+			if !seen[point.identity] {
+				seen[point.identity] = true
+				all = append(all, point.item)
+			}
+		}
+		if len(all) > maxPoints {
+			return nil, tooManyPoints(entry)
+		}
+	}
+	return all, nil
+}
+
+// entryFields reads an entry that is a bare name, or a mapping with the name under nameKey.
+func entryFields(n yamlfile.Node, what, nameKey string, more ...string) (name string, fields map[string]yamlfile.Node, err error) {
+	fields = map[string]yamlfile.Node{nameKey: n}
+	if n.IsMap() {
+		if fields, err = n.Fields(what, slices.Concat([]string{nameKey}, gridKeys, more)...); err != nil {
+			return "", nil, err
+		}
+		if !fields[nameKey].Exists() {
+			return "", nil, n.Errorf("%s needs the key %q", what, nameKey)
+		}
+	}
+	name, err = fields[nameKey].Text(what)
+	return name, fields, err
+}
+
+func (r *reader) algorithmEntry(n yamlfile.Node) ([]named[Setting], error) {
+	name, fields, err := entryFields(n, "an algorithm entry", "name", "label")
+	if err != nil {
+		return nil, err
+	}
+	algorithm, err := solver.FindAlgorithm(name)
+	if err != nil {
+		return nil, fields["name"].At(err)
+	}
+	label, err := readName(fields["label"], "label", algorithm.Name)
+	if err != nil {
+		return nil, err
+	}
+	points, err := r.readGrid(n, fields, owner{name: algorithm.Name, params: algorithm.Params})
+	if err != nil {
+		return nil, err
+	}
+	// A label stands for the entry's fixed parameters, so it needs to be followed only by the rest.
+	shown := points[0].Names()
+	if fields["label"].Exists() {
+		shown = varying(points)
+	}
+	var settings []named[Setting]
+	for _, given := range points {
+		s, err := r.setting(algorithm, given, describe(label, given, shown))
+		if err != nil {
+			return nil, n.At(err)
+		}
+		settings = append(settings, named[Setting]{identity{s.key, label}, s})
+	}
+	return settings, nil
+}
+
+func (r *reader) setting(algorithm *solver.Algorithm, given solver.Settings, label string) (*Setting, error) {
+	params, err := algorithm.Resolve(given)
+	if err != nil {
+		return nil, err
+	}
+	return &Setting{algorithm.Name, label, params, r.digests.key(algorithm.Name, params, solver.Start{})}, nil
+}
+
+func (r *reader) instanceEntry(n yamlfile.Node) ([]named[Subject], error) {
+	name, fields, err := entryFields(n, "an instance entry", "family", "start")
+	if err != nil {
+		return nil, err
+	}
+	family, err := solver.FindFamily(name)
+	if err != nil {
+		return nil, fields["family"].At(err)
+	}
+	points, err := r.readGrid(n, fields, owner{name: family.Name, params: family.Params, family: family})
+	if err != nil {
+		return nil, err
+	}
+	starts, err := splitStarts(fields["start"])
+	if err != nil {
+		return nil, err
+	}
+	if len(points)*len(starts) > maxPoints {
+		return nil, tooManyPoints(n)
+	}
+	var subjects []named[Subject]
+	for _, given := range points {
+		base, err := r.subject(family, given)
+		if err != nil {
+			return nil, n.At(err)
+		}
+		started, err := r.withStarts(n, base, starts)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range started {
+			subjects = append(subjects, named[Subject]{identity{s.key, fileNames(s.Params)}, s})
+		}
+	}
+	return subjects, nil
+}
+
+// subject returns a family's subject with the problem's own start.
+func (r *reader) subject(family *solver.Family, given solver.Settings) (*Subject, error) {
+	params, err := family.Resolve(given)
+	if err != nil {
+		return nil, err
+	}
+	label := fileNames(params)
+	if label == "" {
+		label = family.Name
+	}
+	shown := slices.DeleteFunc(given.Names(), func(name string) bool { return given[name].File() != nil })
+	return &Subject{
+		Family: family.Name,
+		Label:  describe(label, given, shown),
+		Params: params,
+		Seeded: family.Seeded != nil && family.Seeded(params),
+		key:    r.digests.key(family.Name, params, solver.Start{}),
+	}, nil
+}
+
+func fileNames(params solver.Settings) string {
+	var names []string
+	for _, param := range params.Names() {
+		if file := params[param].File(); file != nil {
+			names = append(names, file.Name)
+		}
+	}
+	return strings.Join(names, " ")
+}
+
+// describe follows a name with the shown parameters.
+func describe(name string, params solver.Settings, shown []string) string {
+	params = maps.Clone(params)
+	maps.DeleteFunc(params, func(param string, _ solver.Value) bool { return !slices.Contains(shown, param) })
+	return strings.TrimSpace(name + " " + params.String())
+}
+
+// varying lists the parameters that are not the same at all points.
+func varying(points []solver.Settings) []string {
+	return slices.DeleteFunc(points[0].Names(), func(name string) bool {
+		return !slices.ContainsFunc(points, func(p solver.Settings) bool { return p[name] != points[0][name] })
+	})
+}

@@ -1,0 +1,169 @@
+package sweep
+
+import (
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/conesweep/conesweep/internal/yamlfile"
+	"github.com/conesweep/conesweep/solver"
+)
+
+// Request describes one run as a command line does.
+type Request struct {
+	Target    string // a family, or a file whose ending tells its family
+	Algorithm string // empty leaves the choice to Choose
+	// Set holds KEY=VALUE for the parameters of the family and of the method, and for start. A key
+	// that both have is the family's, unless it has the prefix "algorithm.".
+	Set    []string
+	Seed   int64
+	Limits solver.Limits
+	Choose func(solver.Problem) string
+}
+
+// Single checks a request, and returns its run with the problem built. Every error is the input's fault.
+func Single(request Request) (Run, solver.Problem, error) {
+	set, err := parseAssignments(request.Set)
+	if err != nil {
+		return Run{}, nil, err
+	}
+	family, err := targetFamily(request.Target, set)
+	if err != nil {
+		return Run{}, nil, err
+	}
+	r, run := newReader("."), Run{Limits: request.Limits}
+	var familyParams []solver.Param
+	if run.Subject, familyParams, err = r.singleSubject(family, set); err != nil {
+		return Run{}, nil, err
+	}
+	if run.Subject.Seeded {
+		run.Seed = request.Seed
+	}
+	problem, err := run.Instance().Build()
+	if err != nil {
+		return Run{}, nil, err
+	}
+	if request.Algorithm == "" {
+		request.Algorithm = request.Choose(problem)
+	}
+	run.Setting, err = r.singleSetting(request.Algorithm, set, family.Name, familyParams)
+	return run, problem, err
+}
+
+// assignments maps the keys of a request to their values' text.
+type assignments map[string]string
+
+func parseAssignments(list []string) (assignments, error) {
+	set := assignments{}
+	for _, assignment := range list {
+		key, value, ok := strings.Cut(assignment, "=")
+		if key = strings.TrimSpace(key); !ok || key == "" {
+			return nil, fmt.Errorf("--set takes KEY=VALUE, not %q", assignment)
+		}
+		if _, twice := set[key]; twice {
+			return nil, fmt.Errorf("--set gives %s twice; to try several values, write a spec", key)
+		}
+		set[key] = value
+	}
+	return set, nil
+}
+
+// targetFamily finds the family of a target. A file goes into set.
+func targetFamily(target string, set assignments) (*solver.Family, error) {
+	family, unknown := solver.FindFamily(target)
+	if unknown == nil {
+		return family, nil
+	}
+	name := strings.TrimSuffix(strings.ToLower(target), ".gz")
+	var endings []string
+	for _, family := range solver.Families() {
+		if slices.ContainsFunc(family.Extensions, func(ending string) bool { return strings.HasSuffix(name, ending) }) {
+			set["family.file"] = target
+			return family, nil
+		}
+		endings = append(endings, family.Extensions...)
+	}
+	if !isFile(target) && filepath.Ext(target) == "" {
+		return nil, unknown
+	}
+	return nil, fmt.Errorf("%s: the name does not end in one of %s; name the family, and add --set file=%[1]s", target, strings.Join(endings, " "))
+}
+
+// take moves into given the values that set has for the parameters, under their names alone or
+// after the prefix.
+func (r *reader) take(set assignments, prefix string, o owner, given solver.Settings) error {
+	for _, param := range o.params {
+		for _, key := range []string{prefix + param.Name, param.Name} {
+			text, ok := set[key]
+			if !ok || given.Has(param.Name) {
+				continue
+			}
+			var err error
+			if param.Kind == solver.KindFile {
+				var file *solver.File
+				if file, err = r.load(text, o.family); err == nil {
+					given[param.Name] = solver.FileValue(file)
+				}
+			} else {
+				given[param.Name], err = param.Parse(text)
+			}
+			if err != nil {
+				return err
+			}
+			delete(set, key)
+		}
+	}
+	return nil
+}
+
+// singleSubject takes the family's part of set. It also returns the family's parameters.
+func (r *reader) singleSubject(family *solver.Family, set assignments) (*Subject, []solver.Param, error) {
+	given, o := solver.Settings{}, owner{family.Name, family.Params, family}
+	err := r.take(set, "family.", o, given)
+	if err != nil {
+		return nil, nil, err
+	}
+	if o.params, err = family.ParamsFor(given); err != nil {
+		return nil, nil, err
+	}
+	if err = r.take(set, "family.", o, given); err != nil {
+		return nil, nil, err
+	}
+	subject, err := r.subject(family, given)
+	if err != nil || set["start"] == "" {
+		return subject, o.params, err
+	}
+	start, err := yamlfile.Parse("--set start", []byte(set["start"]))
+	if err != nil {
+		return nil, nil, err
+	}
+	delete(set, "start")
+	started, err := r.withStarts(start, subject, []yamlfile.Node{start})
+	if err != nil {
+		return nil, nil, err
+	}
+	return started[0], o.params, nil
+}
+
+// singleSetting takes the rest of set.
+func (r *reader) singleSetting(name string, set assignments, family string, familyParams []solver.Param) (*Setting, error) {
+	algorithm, err := solver.FindAlgorithm(name)
+	if err != nil {
+		return nil, err
+	}
+	given := solver.Settings{}
+	if err := r.take(set, "algorithm.", owner{name: algorithm.Name, params: algorithm.Params}, given); err != nil {
+		return nil, err
+	}
+	if len(set) > 0 {
+		key := slices.Min(slices.Collect(maps.Keys(set)))
+		_, err := solver.FindParam(algorithm.Name+" on "+family, slices.Concat(familyParams, algorithm.Params), key)
+		if err == nil {
+			err = fmt.Errorf("%s is given twice", key)
+		}
+		return nil, err
+	}
+	return r.setting(algorithm, given, describe(algorithm.Name, given, given.Names()))
+}
