@@ -1,0 +1,59 @@
+package storage
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Claim says that a process is computing some positions. It locks nothing.
+// A process that lives on releases its claims, however long the database is
+// away, so a claim that outlasts its process is the record of a death.
+type Claim struct {
+	Span
+	Alone  bool // nothing else is running in the process
+	Worker string
+}
+
+// ClaimID tells the claims of one Store apart.
+type ClaimID int64
+
+// NewClaimID returns an unused id. Having it first makes Claim safe to repeat.
+func (s *Store) NewClaimID() ClaimID { return ClaimID(s.claims.Add(1)) }
+
+// Claim records a claim of this process.
+func (s *Store) Claim(ctx context.Context, ref Ref, id ClaimID, c Claim) error {
+	_, err := s.pool.Exec(ctx, `
+		insert into conesweep_data.claims (process, serial, sweep_id, revision, from_position, to_position, alone, worker)
+		select $1, $2, id, revision, $5, $6, $7, $8 from conesweep_data.sweeps where id = $3 and revision = $4
+		on conflict do nothing`,
+		s.process, int64(id), ref.ID, ref.Revision, c.From, c.To, c.Alone, cleanText(c.Worker))
+	return err
+}
+
+// Release removes a claim of this process.
+func (s *Store) Release(ctx context.Context, id ClaimID) error {
+	_, err := s.pool.Exec(ctx, `delete from conesweep_data.claims where process = $1 and serial = $2`, s.process, int64(id))
+	return err
+}
+
+// deadClaims are those of the revision $1, $2 whose process has no connection.
+const deadClaims = `conesweep_data.claims
+	where sweep_id = $1 and revision = $2
+	  and process not in (select application_name from pg_stat_activity where application_name is not null) `
+
+// Deaths returns the claims of dead processes that overlap a span, oldest first.
+func (s *Store) Deaths(ctx context.Context, ref Ref, within Span) ([]Claim, error) {
+	rows, _ := s.pool.Query(ctx, `
+		select from_position, to_position, alone, worker
+		from `+deadClaims+`and from_position < $4 and to_position > $3 order by claimed_at`,
+		ref.ID, ref.Revision, within.From, within.To)
+	return pgx.CollectRows(rows, pgx.RowToStructByPos[Claim])
+}
+
+// Acquit forgets the deaths that were charged to just this position.
+func (s *Store) Acquit(ctx context.Context, ref Ref, position int) error {
+	_, err := s.pool.Exec(ctx, `delete from `+deadClaims+`and from_position = $3 and to_position = $3 + 1`,
+		ref.ID, ref.Revision, position)
+	return err
+}

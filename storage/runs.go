@@ -1,0 +1,122 @@
+package storage
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/conesweep/conesweep/solver"
+)
+
+// Run is an entry that a worker has computed.
+type Run struct {
+	Entry
+	Result   *solver.Result
+	Names    []solver.Name // of the parts of x, if the problem has any
+	Attempts int
+	Worker   string
+}
+
+func (r *Run) id(sweep Sweep) string {
+	if r.Result.Status == solver.StatusError || r.Result.Status == solver.StatusTimeLimit {
+		return r.privateID(sweep)
+	}
+	return r.sharedID()
+}
+
+// Save stores runs with their traces and solutions, finishes their positions
+// and drops their checkpoints, all in one transaction. A run that is stored
+// already stays as it is, unless it is older than a fresh sweep.
+func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
+	var links linkRows
+	byID := make(map[string]*Run, len(runs))
+	for i := range runs {
+		id := runs[i].id(sweep)
+		byID[id] = &runs[i]
+		links.add(runs[i].Entry, id)
+	}
+	err := s.write(ctx, sweep.Ref, func(tx pgx.Tx) error {
+		written, err := insertRuns(ctx, tx, sweep, byID)
+		if err == nil && sweep.freshSince != nil {
+			err = deleteOutputs(ctx, tx, written)
+		}
+		if err == nil {
+			err = copyTraces(ctx, tx, written, byID)
+		}
+		if err == nil {
+			err = copyPoints(ctx, tx, written, byID)
+		}
+		if err != nil {
+			return err
+		}
+		return links.insert(ctx, tx, sweep.ID, true)
+	})
+	if err != nil {
+		return fmt.Errorf("store %d runs of sweep %q: %w", len(runs), sweep.Name, err)
+	}
+	return nil
+}
+
+// insertRuns returns the ids of the runs that it inserted or replaced. Their
+// rows stay locked, so only this transaction writes their traces and points.
+func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Run) ([]string, error) {
+	ids := slices.Sorted(maps.Keys(byID))
+	runs := column(ids, func(id string) *Run { return byID[id] })
+	rows, _ := tx.Query(ctx, `
+		insert into conesweep_data.runs as r (
+		    finished_at, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
+		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from)
+		select now(), * from unnest(
+		    $2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::float8[], $8::float8[], $9::float8[],
+		    $10::float8[], $11::float8[], $12::float8[], $13::integer[], $14::integer[], $15::integer[])
+		on conflict (run_id) do update
+		set finished_at = excluded.finished_at, status = excluded.status, message = excluded.message,
+		    worker = excluded.worker, objective = excluded.objective, violation = excluded.violation,
+		    kkt_residual = excluded.kkt_residual, kkt_relative = excluded.kkt_relative,
+		    multiplier_norm = excluded.multiplier_norm, solve_seconds = excluded.solve_seconds,
+		    iterations = excluded.iterations, attempts = excluded.attempts, resumed_from = excluded.resumed_from
+		where r.finished_at < $1::timestamptz
+		returning run_id`,
+		sweep.freshSince, ids,
+		column(runs, func(r *Run) string { return string(r.Result.Status) }),
+		column(runs, func(r *Run) string { return cleanText(r.Result.Message) }),
+		column(runs, func(r *Run) string { return cleanText(r.Worker) }),
+		column(runs, func(r *Run) string { return r.Version }),
+		column(runs, func(r *Run) float64 { return r.Result.Objective }),
+		column(runs, func(r *Run) float64 { return r.Result.Violation }),
+		column(runs, func(r *Run) float64 { return r.Result.KKT }),
+		column(runs, func(r *Run) float64 { return r.Result.Relative }),
+		column(runs, func(r *Run) float64 { return r.Result.MultiplierNorm }),
+		column(runs, func(r *Run) float64 { return r.Result.Elapsed.Seconds() }),
+		column(runs, func(r *Run) int32 { return int32(r.Result.Iterations) }),
+		column(runs, func(r *Run) int32 { return int32(r.Attempts) }),
+		column(runs, resumedFrom))
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
+
+func resumedFrom(r *Run) *int {
+	if !r.Result.Resumed {
+		return nil
+	}
+	return &r.Result.ResumedFrom
+}
+
+// deleteOutputs makes room for the traces and points of replaced runs.
+func deleteOutputs(ctx context.Context, tx pgx.Tx, ids []string) error {
+	_, err := tx.Exec(ctx, `
+		with traces as (delete from conesweep_data.trace_chunks where run_id = any($1))
+		delete from conesweep_data.points where run_id = any($1)`, ids)
+	return err
+}
+
+// column returns one field of each row. It is never nil, which would be NULL.
+func column[Row, Field any](rows []Row, field func(Row) Field) []Field {
+	values := make([]Field, len(rows))
+	for i, row := range rows {
+		values[i] = field(row)
+	}
+	return values
+}

@@ -1,0 +1,173 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/jackc/pgx/v5"
+)
+
+const maxNameLength = 200
+
+// ErrBadName reports a name that a sweep cannot have.
+var ErrBadName = fmt.Errorf("a sweep's name must have 1 to %d characters", maxNameLength)
+
+// Ref names one revision of a sweep.
+type Ref struct {
+	ID       int
+	Revision int // from 1
+}
+
+// Sweep is a sweep as it stood when it was registered or found.
+type Sweep struct {
+	Ref
+	Name        string
+	Total       int       // runs in this revision
+	SubmittedAt time.Time // when this revision was first registered
+
+	freshSince     *time.Time
+	computedBefore int // by earlier submissions of this revision
+}
+
+const sweepColumns = `id, revision, name, total, submitted_at, fresh_since`
+
+// fields are the destinations of sweepColumns.
+func (w *Sweep) fields() []any {
+	return []any{&w.ID, &w.Revision, &w.Name, &w.Total, &w.SubmittedAt, &w.freshSince}
+}
+
+// Registration is everything that workers need to compute a sweep.
+type Registration struct {
+	Name        string
+	Spec        string            // as the user wrote it
+	Plan        []byte            // the encoded plan
+	Total       int               // runs in the plan
+	Files       map[string][]byte // the plan's input files, by digest
+	CodeVersion string            // changes with the code of any method or family in the plan
+	Fresh       bool              // compute every run again, and replace the stored ones
+}
+
+// Register stores a sweep under its name. With the plan and code version that
+// the name already has, it continues that sweep. Otherwise, or if Fresh is set,
+// it begins a new revision with no position finished; workers then reuse the
+// stored runs, and whatever still works on the old revision stops.
+func (s *Store) Register(ctx context.Context, r Registration) (Sweep, error) {
+	r.Name = cleanText(r.Name)
+	if n := utf8.RuneCountInString(r.Name); n == 0 || n > maxNameLength {
+		return Sweep{}, ErrBadName
+	}
+	var sweep Sweep
+	err := s.transact(ctx, func(tx pgx.Tx) error {
+		id, err := lockName(ctx, tx, r.Name)
+		if err != nil {
+			return err
+		}
+		var same bool
+		err = tx.QueryRow(ctx, `
+			update conesweep_data.sweeps set spec = $2 where id = $1
+			returning revision > 0 and plan = $3 and code_version = $4`,
+			id, cleanText(r.Spec), r.Plan, r.CodeVersion).Scan(&same)
+		if err == nil && (r.Fresh || !same) {
+			err = revise(ctx, tx, id, r)
+		}
+		if err != nil {
+			return err
+		}
+		return tx.QueryRow(ctx, `
+			select `+sweepColumns+`,
+			       (select coalesce(sum(computed), 0) from conesweep_data.tallies where sweep_id = id)
+			from conesweep_data.sweeps where id = $1`, id).Scan(append(sweep.fields(), &sweep.computedBefore)...)
+	})
+	if err != nil {
+		return Sweep{}, fmt.Errorf("register sweep %q: %w", r.Name, err)
+	}
+	return sweep, nil
+}
+
+// lockName creates the sweep of a name if there is none, and shuts out its writers.
+func lockName(ctx context.Context, tx pgx.Tx, name string) (id int, err error) {
+	var batch pgx.Batch
+	batch.Queue(`
+		insert into conesweep_data.sweeps (name)
+		select $1 where not exists (select from conesweep_data.sweeps where name = $1)
+		on conflict do nothing`, name)
+	batch.Queue(`select id, pg_advisory_xact_lock($2, id) from conesweep_data.sweeps where name = $1`, name, sweepLocks).
+		QueryRow(func(row pgx.Row) error { return row.Scan(&id, nil) })
+	err = tx.SendBatch(ctx, &batch).Close()
+	return id, err
+}
+
+// revise begins a new revision. Checkpoints stay unless it is fresh: a long run
+// may well be in the new plan too.
+func revise(ctx context.Context, tx pgx.Tx, id int, r Registration) error {
+	digests := slices.Sorted(maps.Keys(r.Files))
+	rows, _ := tx.Query(ctx, `
+		select d from unnest($1::text[]) d
+		where not exists (select from conesweep_data.files where digest = d) order by d`, digests)
+	missing, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	if err != nil {
+		return err
+	}
+	var batch pgx.Batch
+	batch.Queue(`
+		update conesweep_data.sweeps
+		set revision = revision + 1, plan = $2, code_version = $3, total = $4, submitted_at = now(),
+		    fresh_since = case when $5 then clock_timestamp() else fresh_since end
+		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh)
+	for _, table := range []string{"links", "labels", "tallies", "claims", "notices", "sweep_files"} {
+		batch.Queue(`delete from conesweep_data.`+table+` where sweep_id = $1`, id)
+	}
+	batch.Queue(`delete from conesweep_data.checkpoints where sweep_id = $1 and $2`, id, r.Fresh)
+	for _, digest := range missing {
+		batch.Queue(`insert into conesweep_data.files values ($1, coalesce($2::bytea, '')) on conflict do nothing`, digest, r.Files[digest])
+	}
+	batch.Queue(`insert into conesweep_data.sweep_files select $1, unnest($2::text[])`, id, digests)
+	return tx.SendBatch(ctx, &batch).Close()
+}
+
+// Find returns the current revision of the sweep of a name, or [ErrNotFound].
+func (s *Store) Find(ctx context.Context, name string) (sweep Sweep, err error) {
+	err = s.pool.QueryRow(ctx, `select `+sweepColumns+` from conesweep_data.sweeps where name = $1`, cleanText(name)).
+		Scan(sweep.fields()...)
+	if err != nil {
+		return Sweep{}, fmt.Errorf("sweep %q: %w", name, noRowsAs(err, ErrNotFound))
+	}
+	return sweep, nil
+}
+
+// Current returns the sweep of a revision, or [ErrSuperseded].
+func (s *Store) Current(ctx context.Context, ref Ref) (sweep Sweep, err error) {
+	err = s.readRevision(ctx, ref, sweepColumns, sweep.fields()...)
+	return sweep, err
+}
+
+// Spec returns a sweep's spec as it was last submitted.
+func (s *Store) Spec(ctx context.Context, ref Ref) (spec string, err error) {
+	err = s.readRevision(ctx, ref, "spec", &spec)
+	return spec, err
+}
+
+// Plan returns a sweep's encoded plan.
+func (s *Store) Plan(ctx context.Context, ref Ref) (plan []byte, err error) {
+	err = s.readRevision(ctx, ref, "plan", &plan)
+	return plan, err
+}
+
+func (s *Store) readRevision(ctx context.Context, ref Ref, columns string, into ...any) error {
+	row := s.pool.QueryRow(ctx, `select `+columns+` from conesweep_data.sweeps where id = $1 and revision = $2`, ref.ID, ref.Revision)
+	return noRowsAs(row.Scan(into...), ErrSuperseded)
+}
+
+// File returns the content of an input file.
+func (s *Store) File(ctx context.Context, digest string) (content []byte, err error) {
+	err = s.pool.QueryRow(ctx, `select content from conesweep_data.files where digest = $1`, digest).Scan(&content)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, fmt.Errorf("input file %s: %w", digest, ErrNotFound)
+	}
+	return content, err
+}

@@ -1,0 +1,86 @@
+package storage
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/conesweep/conesweep/solver"
+)
+
+// chunkBytes is roughly the size of a row of trace_chunks. A table row for each
+// iteration would cost more than many an iteration does; one for each run would
+// be unpacked again for every iteration that a query reads. Chunks this small
+// also fill their pages.
+const chunkBytes = 3500
+
+func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run) error {
+	var buffer copyBuffer
+	var chunk traceChunk
+	for _, id := range ids {
+		for number, rest := 0, byID[id].Result.Trace; len(rest) > 0; number++ {
+			rest = chunk.fill(rest)
+			chunk.write(&buffer, id, number)
+		}
+	}
+	return buffer.send(ctx, tx, `conesweep_data.trace_chunks (
+		run_id, chunk, iteration, objective, violation, kkt_residual, step, seconds,
+		detail_end, detail_key, detail_number, key_name, key_text)`)
+}
+
+// traceChunk is consecutive rows of a trace, with their details laid out as the
+// table trace_chunks describes.
+type traceChunk struct {
+	rows    []solver.Iterate
+	ends    []int
+	keyOf   []int // from 1
+	numbers []float64
+	keys    []detailKey
+}
+
+type detailKey struct{ name, text string }
+
+// fill takes rows from the front of a trace, and returns the rest.
+func (c *traceChunk) fill(trace []solver.Iterate) []solver.Iterate {
+	const rowBytes, detailBytes = 48, 10
+	c.ends, c.keyOf, c.numbers, c.keys = c.ends[:0], c.keyOf[:0], c.numbers[:0], c.keys[:0]
+	n := 0
+	for ; n < len(trace) && n*rowBytes+len(c.numbers)*detailBytes < chunkBytes; n++ {
+		for _, detail := range trace[n].Details {
+			c.keyOf = append(c.keyOf, c.key(detailKey{detail.Name, detail.Text}))
+			c.numbers = append(c.numbers, detail.Number)
+		}
+		c.ends = append(c.ends, len(c.numbers))
+	}
+	c.rows = trace[:n]
+	return trace[n:]
+}
+
+func (c *traceChunk) key(key detailKey) int {
+	for i, known := range c.keys {
+		if known == key {
+			return i + 1
+		}
+	}
+	c.keys = append(c.keys, key)
+	return len(c.keys)
+}
+
+func (c *traceChunk) write(b *copyBuffer, runID string, number int) {
+	n := len(c.rows)
+	b.row(13)
+	b.text(runID)
+	b.integer(number)
+	b.array(pgtype.Int4OID, n, func(i int) { b.integer(c.rows[i].Iteration) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Objective) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Violation) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].KKTResidual) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Step) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Seconds) })
+	b.array(pgtype.Int4OID, n, func(i int) { b.integer(c.ends[i]) })
+	b.array(pgtype.Int2OID, len(c.keyOf), func(i int) { b.smallint(c.keyOf[i]) })
+	b.floats(c.numbers)
+	b.array(pgtype.TextOID, len(c.keys), func(i int) { b.text(cleanText(c.keys[i].name)) })
+	b.array(pgtype.TextOID, len(c.keys), func(i int) { b.text(cleanText(c.keys[i].text)) })
+}
