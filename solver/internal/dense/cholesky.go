@@ -7,7 +7,7 @@ import (
 )
 
 // smallTriangle is the order up to which plain loops beat the blocked routines.
-const smallTriangle = 8
+const smallTriangle = 12
 
 // Cholesky overwrites a with L, where a = L L', and zeroes the strict upper
 // triangle. It reads the lower triangle alone. If a is not positive definite or
@@ -89,7 +89,7 @@ func CholeskyInverse(inverse, l []float64, n int) {
 	for i := range n {
 		inverse[i*n+i] = 1
 	}
-	if n <= smallTriangle/2 {
+	if n <= 5 {
 		for i := range n {
 			CholeskySolve(l, n, inverse[i*n:])
 		}

@@ -135,7 +135,7 @@ func hardMatrices(rng *rand.Rand, n int) []namedMatrix {
 func TestEigenOfHardMatrices(t *testing.T) {
 	onEveryKernel(t, func(t *testing.T, rng *rand.Rand) {
 		var e Eigen
-		for _, n := range []int{1, 2, 3, 4, 5, 8, 9, 21, 40, 100} {
+		for _, n := range []int{1, 2, 3, 4, 5, 8, 9, 21, 40, lanczosOrder + 3} {
 			for range 1 + 60/(n*n) {
 				for _, m := range hardMatrices(rng, n) {
 					checkEigen(t, &e, m.name, m.a, n)

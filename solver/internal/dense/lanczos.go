@@ -9,7 +9,7 @@ import (
 
 const (
 	// lanczosOrder is the order from which an estimate is cheaper than the eigenvalue.
-	lanczosOrder = 64
+	lanczosOrder = 112
 	// lanczosMargin is the most that an estimate lies below, as a share of max(|lambda|, 1).
 	lanczosMargin = 0.008
 	// lanczosOversight is how much less than its fair share of the start vector,
@@ -39,7 +39,7 @@ type lanczos struct {
 
 func (l *lanczos) estimate(a []float64, n int) (float64, bool) {
 	const checkEvery = 6
-	limit := min(n/3, 150)
+	limit := min(n/2, 150)
 	l.basis, l.overlaps = resize(l.basis, (limit+1)*n), resize(l.overlaps, limit)
 	t := &l.projected
 	t.diagonal, t.coupling = t.diagonal[:0], t.coupling[:0]

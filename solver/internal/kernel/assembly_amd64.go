@@ -14,14 +14,14 @@ func widestSet() instructionSet {
 	return avx2
 }
 
-// Tables that the assembly reads through a window, placed by the length of a tail.
+//nolint:unused // Only the assembly reads these.
 var (
+	// Tables that are read through a window, placed by the length of a tail.
 	tailMask        = [8]int64{-1, -1, -1, -1}
 	diagonalWeights = [15]float64{1, 1, 1, 1, 1, 1, 1, 0.5}
+	// The shifts that move bit i of a mask to the sign of lane i.
+	bitToSign = [4]uint64{63, 62, 61, 60}
 )
-
-// bitToSign holds the shifts that move bit i of a mask to the sign of lane i.
-var bitToSign = [4]uint64{63, 62, 61, 60}
 
 //go:noescape
 func dotAVX2(x, y []float64) float64

@@ -66,21 +66,17 @@ type view struct {
 	rowStride, colStride int
 }
 
-// from returns the part of v that starts at entry (i, j).
-func (v view) from(i, j int) view {
-	return view{v.data[i*v.rowStride+j*v.colStride:], v.rowStride, v.colStride}
-}
+// from returns the data of v from entry (i, j) on.
+func (v *view) from(i, j int) []float64 { return v.data[i*v.rowStride+j*v.colStride:] }
 
-func (v view) transposed() view { return view{v.data, v.colStride, v.rowStride} }
-
-// operand returns the rows x cols matrix that a BLAS argument stands for.
-func operand(t blas.Transpose, rows, cols int, data []float64, ld int) view {
+// bind makes v the rows x cols matrix that a BLAS argument stands for. It works
+// in place, because copying views would take most of the time of a small product.
+func (v *view) bind(t blas.Transpose, rows, cols int, data []float64, ld int) {
+	v.data, v.rowStride, v.colStride = data, ld, 1
 	if isTransposed(t) {
-		checkMatrix(cols, rows, data, ld)
-		return view{data, 1, ld}
+		v.rowStride, v.colStride, rows, cols = 1, ld, cols, rows
 	}
 	checkMatrix(rows, cols, data, ld)
-	return view{data, ld, 1}
 }
 
 // checkMatrix panics unless data holds the matrix. The assembly checks no bounds.
@@ -106,6 +102,13 @@ func either[T ~byte](option, yes, no T) bool {
 
 func isTransposed(t blas.Transpose) bool {
 	return t == blas.ConjTrans || either(t, blas.Trans, blas.NoTrans)
+}
+
+func flip(t blas.Transpose) blas.Transpose {
+	if isTransposed(t) {
+		return blas.NoTrans
+	}
+	return blas.Trans
 }
 
 func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

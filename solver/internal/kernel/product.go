@@ -39,26 +39,31 @@ const bandOffset = 8
 // Dgemm sets C (m x n) to alpha op(A) op(B) + beta C, with inner dimension k.
 func (impl BLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int,
 	b []float64, ldb int, beta float64, c []float64, ldc int) {
-	checkMatrix(m, n, c, ldc)
-	impl.multiply(&product{m, n, k, alpha, beta, operand(tA, m, k, a, lda), operand(tB, k, n, b, ldb), c, ldc, blas.All})
+	impl.update(blas.All, tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 }
 
 // Dgemmt is Dgemm on one triangle of a square C. It leaves the other untouched.
 func (impl BLAS) Dgemmt(ul blas.Uplo, tA, tB blas.Transpose, n, k int, alpha float64, a []float64, lda int,
 	b []float64, ldb int, beta float64, c []float64, ldc int) {
 	either(ul, blas.Lower, blas.Upper)
-	checkMatrix(n, n, c, ldc)
-	impl.multiply(&product{n, n, k, alpha, beta, operand(tA, n, k, a, lda), operand(tB, k, n, b, ldb), c, ldc, ul})
+	impl.update(ul, tA, tB, n, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 }
 
 // Dsyrk sets one triangle of C (n x n) to alpha op(A) op(A)' + beta C, where op(A) is n x k.
 func (impl BLAS) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int,
 	beta float64, c []float64, ldc int) {
-	tB := blas.Trans
-	if isTransposed(tA) {
-		tB = blas.NoTrans
-	}
-	impl.Dgemmt(ul, tA, tB, n, k, alpha, a, lda, a, lda, beta, c, ldc)
+	impl.Dgemmt(ul, tA, flip(tA), n, k, alpha, a, lda, a, lda, beta, c, ldc)
+}
+
+// update is Dgemm on a part of C.
+func (impl BLAS) update(part blas.Uplo, tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int,
+	b []float64, ldb int, beta float64, c []float64, ldc int) {
+	var p product
+	p.m, p.n, p.k, p.alpha, p.beta, p.c, p.ldc, p.part = m, n, k, alpha, beta, c, ldc, part
+	p.a.bind(tA, m, k, a, lda)
+	p.b.bind(tB, k, n, b, ldb)
+	checkMatrix(m, n, c, ldc)
+	impl.multiply(&p)
 }
 
 // columns returns the range of columns that p updates in rows top to bottom-1.
@@ -123,30 +128,30 @@ func (impl BLAS) multiplyBlock(p *product, top, inner int, panel, block []float6
 	if inner > 0 {
 		t.beta = 1
 	}
-	a := p.a.from(top, inner)
-	step := a.rowStride // from one row of tiles to the next, for each row of it
+	a, step := p.a.from(top, inner), p.a.rowStride // a tile i rows further down starts at a[i*step]
+	t.aRow, t.aCol = p.a.rowStride, p.a.colStride
 	if block != nil {
 		for i := 0; i < bottom-top; i += height {
-			impl.pack(block[i*t.depth:], height, a.from(i, 0).transposed(), t.depth, min(height, bottom-top-i))
+			impl.pack(block[i*t.depth:], height, a[i*step:], t.aCol, t.aRow, t.depth, min(height, bottom-top-i))
 		}
-		a, step = view{block, 1, height}, t.depth
+		a, step, t.aRow, t.aCol = block, t.depth, 1, height
 	}
-	t.aRow, t.aCol = a.rowStride, a.colStride
 
 	first, last := p.columns(top, bottom)
 	for j := first; j < last; j += width {
 		end := min(j+width, last)
 		b := p.b.from(inner, j)
+		t.ldb = p.b.rowStride
 		if panel != nil {
-			b = impl.pack(panel, width, b, t.depth, end-j)
+			impl.pack(panel, width, b, p.b.rowStride, p.b.colStride, t.depth, end-j)
+			b, t.ldb = panel, width
 		}
-		t.ldb = b.rowStride
 		for i := top; i < bottom; i += height {
 			t.rows = min(height, bottom-i)
 			left, right := p.columns(i, i+t.rows)
 			left = max(left, j)
 			if t.cols = min(right, end) - left; t.cols > 0 {
-				t.a, t.b, t.c = a.data[(i-top)*step:], b.data[left-j:], p.c[i*p.ldc+left:]
+				t.a, t.b, t.c = a[(i-top)*step:], b[left-j:], p.c[i*p.ldc+left:]
 				t.band = p.band(i, left)
 				impl.multiplyTile(&t)
 			}

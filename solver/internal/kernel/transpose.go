@@ -16,14 +16,13 @@ func (impl BLAS) Transpose(rows, cols int, src []float64, ldSrc int, dst []float
 	}
 }
 
-// pack copies the leading rows x cols block of src to dst, with row stride ld.
-func (impl BLAS) pack(dst []float64, ld int, src view, rows, cols int) view {
-	if src.colStride != 1 {
-		impl.Transpose(cols, rows, src.data, src.colStride, dst, ld)
-		return view{dst, ld, 1}
+// pack copies a rows x cols matrix to dst, with row stride ld. One of the strides of src is 1.
+func (impl BLAS) pack(dst []float64, ld int, src []float64, rowStride, colStride, rows, cols int) {
+	if colStride != 1 {
+		impl.Transpose(cols, rows, src, colStride, dst, ld)
+		return
 	}
 	for i := range rows {
-		copy(dst[i*ld:i*ld+cols], src.data[i*src.rowStride:])
+		copy(dst[i*ld:i*ld+cols], src[i*rowStride:])
 	}
-	return view{dst, ld, 1}
 }

@@ -23,15 +23,28 @@ func split(m int) int {
 	return roundUp(m, leafRows) - leafRows
 }
 
-// A triangle is a triangular matrix. With unit set, its diagonal is taken as ones.
+// A triangle is the triangular matrix op(A). With unit set, its diagonal is taken as ones.
 type triangle struct {
 	view
+	op          blas.Transpose
+	ld          int
 	lower, unit bool
 }
 
-func newTriangle(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int) triangle {
-	lower := either(ul, blas.Lower, blas.Upper) != isTransposed(tA)
-	return triangle{operand(tA, n, n, a, lda), lower, either(d, blas.Unit, blas.NonUnit)}
+func (t *triangle) init(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int) {
+	t.bind(tA, n, n, a, lda)
+	t.op, t.ld = tA, lda
+	t.lower, t.unit = either(ul, blas.Lower, blas.Upper) != isTransposed(tA), either(d, blas.Unit, blas.NonUnit)
+}
+
+// nextRow returns the row that substitution solves after done of the m rows
+// from top on, and the first of those done rows.
+func (t *triangle) nextRow(top, m, done int) (row, solved int) {
+	if t.lower {
+		return top + done, top
+	}
+	row = top + m - 1 - done
+	return row, row + min(done, 1)
 }
 
 func (t *triangle) diagonal(i int) float64 {
@@ -47,12 +60,10 @@ func (impl BLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []
 		impl.Implementation.Dtrsv(ul, tA, d, n, a, lda, x, incX)
 		return
 	}
-	t := newTriangle(ul, tA, d, n, a, lda)
-	for step := range n {
-		i := step
-		if !t.lower {
-			i = n - 1 - step
-		}
+	var t triangle
+	t.init(ul, tA, d, n, a, lda)
+	for done := range n {
+		i, _ := t.nextRow(0, n, done)
 		from, to := 0, i // the stored row i, less its diagonal
 		if ul == blas.Upper {
 			from, to = i+1, n
@@ -74,8 +85,11 @@ func (impl BLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag
 	left, order := either(s, blas.Left, blas.Right), n
 	if left {
 		order = m
+	} else {
+		tA = flip(tA)
 	}
-	t := newTriangle(ul, tA, d, order, a, lda)
+	var t triangle
+	t.init(ul, tA, d, order, a, lda)
 	checkMatrix(m, n, b, ldb)
 	if m == 0 || n == 0 {
 		return
@@ -92,17 +106,16 @@ func (impl BLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag
 	}
 }
 
-// solveRight solves X T = B as T' X' = B', in which the vectors run along the
+// solveRight solves X T' = B as T X' = B', in which the vectors run along the
 // right-hand sides.
 func (impl BLAS) solveRight(t *triangle, m, n int, b []float64, ldb int) {
-	transposed := triangle{t.transposed(), !t.lower, t.unit}
 	ld := min(roundUp(m, 8), solveColumns)
 	s := solvePool.get(n * ld)
 	defer solvePool.put(s)
 	for i := 0; i < m; i += ld {
 		count := min(ld, m-i)
 		impl.Transpose(count, n, b[i*ldb:], ldb, s.data, ld)
-		impl.solveLeft(&transposed, 0, n, count, s.data, ld)
+		impl.solveLeft(t, 0, n, count, s.data, ld)
 		impl.Transpose(n, count, s.data, ld, b[i*ldb:], ldb)
 	}
 }
@@ -111,12 +124,8 @@ func (impl BLAS) solveRight(t *triangle, m, n int, b []float64, ldb int) {
 func (impl BLAS) solveLeft(t *triangle, top, m, n int, b []float64, ldb int) {
 	if m <= leafRows {
 		for done := range m {
-			i, solved := top+done, top // the row to solve, and the first of those that it depends on
-			if !t.lower {
-				i = top + m - 1 - done
-				solved = i + min(done, 1)
-			}
-			impl.combine(b[i*ldb:i*ldb+n], b[solved*ldb:], ldb, t.from(i, solved).data, t.colStride, done, -1, 1/t.diagonal(i))
+			i, solved := t.nextRow(top, m, done)
+			impl.combine(b[i*ldb:i*ldb+n], b[solved*ldb:], ldb, t.from(i, solved), t.colStride, done, -1, 1/t.diagonal(i))
 		}
 		return
 	}
@@ -126,7 +135,7 @@ func (impl BLAS) solveLeft(t *triangle, top, m, n int, b []float64, ldb int) {
 		early, late = top+m-k, top
 	}
 	impl.solveLeft(t, early, k, n, b, ldb)
-	impl.multiply(&product{m - k, n, k, -1, 1, t.from(late, early), view{b[early*ldb:], ldb, 1}, b[late*ldb:], ldb, blas.All})
+	impl.Dgemm(t.op, blas.NoTrans, m-k, n, k, -1, t.from(late, early), t.ld, b[early*ldb:], ldb, 1, b[late*ldb:], ldb)
 	impl.solveLeft(t, late, m-k, n, b, ldb)
 }
 
@@ -146,8 +155,8 @@ func (impl BLAS) choleskyRows(m, n int, a []float64, lda int) bool {
 	if !impl.choleskyRows(k, n, a, lda) {
 		return false
 	}
-	done, rest := view{a[k:], lda, 1}, a[k*lda+k:]
-	impl.multiply(&product{m - k, n - k, k, -1, 1, done.transposed(), done, rest, lda, blas.Upper})
+	done, rest := a[k:], a[k*lda+k:]
+	impl.update(blas.Upper, blas.Trans, blas.NoTrans, m-k, n-k, k, -1, done, lda, done, lda, 1, rest, lda)
 	return impl.choleskyRows(m-k, n-k, rest, lda)
 }
 

@@ -55,6 +55,14 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVSD        X0, ret+48(FP)
 	RET
 
+// ELEMENTWISE runs a step over x at SI and y at DI, each of length CX.
+#define ELEMENTWISE(VECTOR, SCALAR) \
+	XORQ AX, AX; \
+	WHILE(16, FOUR(VECTOR), wide, narrow); \
+	WHILE(4, VECTOR(0, Y0), single, tail); \
+	WHILE(1, SCALAR, scalar, done); \
+	VZEROUPPER
+
 #define AXPY(offset, r) VMOVUPD Y(offset), r; VFMADD231PD X(offset), Y4, r; VMOVUPD r, Y(offset)
 #define AXPY_SCALAR VMOVSD Y(0), X0; VFMADD231SD X(0), X4, X0; VMOVSD X0, Y(0)
 
@@ -64,11 +72,7 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
 	MOVQ         x_base+8(FP), SI
 	MOVQ         x_len+16(FP), CX
 	MOVQ         y_base+32(FP), DI
-	XORQ         AX, AX
-	WHILE(16, FOUR(AXPY), wide, narrow)
-	WHILE(4, AXPY(0, Y0), single, tail)
-	WHILE(1, AXPY_SCALAR, scalar, done)
-	VZEROUPPER
+	ELEMENTWISE(AXPY, AXPY_SCALAR)
 	RET
 
 #define SCALE(offset, r) VMULPD X(offset), Y4, r; VMOVUPD r, Y(offset)
@@ -80,11 +84,7 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	MOVQ         x_base+8(FP), SI
 	MOVQ         x_len+16(FP), CX
 	MOVQ         y_base+32(FP), DI
-	XORQ         AX, AX
-	WHILE(16, FOUR(SCALE), wide, narrow)
-	WHILE(4, SCALE(0, Y0), single, tail)
-	WHILE(1, SCALE_SCALAR, scalar, done)
-	VZEROUPPER
+	ELEMENTWISE(SCALE, SCALE_SCALAR)
 	RET
 
 // LARGER keeps in r the larger bit patterns of r and v.
