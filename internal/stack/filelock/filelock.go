@@ -57,6 +57,16 @@ func Wait(ctx context.Context, path string, mode Mode) (*Lock, error) {
 	}
 }
 
+// Held reports whether someone holds an exclusive lock on an open file, even
+// one that has since been renamed or removed.
+func Held(file *os.File) bool {
+	taken, err := tryLock(file, Shared)
+	if taken {
+		unlock(file)
+	}
+	return !taken && err == nil
+}
+
 // Release gives the lock up.
 func (l *Lock) Release() {
 	// Closing alone would leave the lock with a child that another goroutine

@@ -4,6 +4,7 @@ package loopback
 import (
 	"fmt"
 	"net"
+	"runtime"
 	"strconv"
 )
 
@@ -13,8 +14,7 @@ const Host = "127.0.0.1"
 // Address returns host:port for a port on Host.
 func Address(port int) string { return net.JoinHostPort(Host, strconv.Itoa(port)) }
 
-// FreePorts returns n different ports that were free a moment ago. Another
-// process may still take one first, so be ready to try again.
+// FreePorts returns n different ports that were free a moment ago.
 func FreePorts(n int) ([]int, error) {
 	ports := make([]int, n)
 	for i := range ports {
@@ -24,6 +24,22 @@ func FreePorts(n int) ([]int, error) {
 		}
 		defer listener.Close()
 		ports[i] = listener.Addr().(*net.TCPAddr).Port
+		if runtime.GOOS == "linux" {
+			reserve(listener)
+		}
 	}
 	return ports, nil
+}
+
+// reserve leaves the listener's port with a connection in TIME_WAIT. For a
+// minute, Linux then gives the port only to a server that asks for it by number.
+func reserve(listener net.Listener) {
+	client, err := net.Dial("tcp", listener.Addr().String())
+	if err != nil {
+		return
+	}
+	defer client.Close()
+	if server, err := listener.Accept(); err == nil {
+		server.Close()
+	}
 }

@@ -116,6 +116,13 @@ func (c *Cluster) URL() string {
 	return u.String()
 }
 
+// Serves reports whether address is the URL of the server last seen running in dir.
+func Serves(dir, address string) bool {
+	c := &Cluster{options: Options{Dir: dir}}
+	c.port = c.readState().port
+	return c.port != 0 && c.readPassword() == nil && c.URL() == address
+}
+
 // Leave gives up the hold, and stops the server if nobody else has one.
 func (c *Cluster) Leave() error {
 	if c.hold == nil {

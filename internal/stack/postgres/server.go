@@ -97,18 +97,22 @@ func (c *Cluster) start(ctx context.Context, idle *filelock.Lock) error {
 	return err
 }
 
-// serve starts the server on a free port and waits until it takes connections.
+// serve starts the server and waits until it takes connections.
 func (c *Cluster) serve(ctx context.Context, run *launcher) error {
+	// A server that crashed comes back on its port, where its users look for it.
+	c.port = c.readState().port
 	// No program is at work on the cluster, so this file is stale, even if its
 	// process id has since gone to someone else.
 	if err := os.Remove(c.path(dataDir, pidFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	ports, err := loopback.FreePorts(1)
-	if err != nil {
-		return err
+	if c.port == 0 {
+		ports, err := loopback.FreePorts(1)
+		if err != nil {
+			return err
+		}
+		c.port = ports[0]
 	}
-	c.port = ports[0]
 	server := run.command("postgres", c.serverArguments(run)...)
 	if err := server.Start(); err != nil {
 		return err

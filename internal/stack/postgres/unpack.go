@@ -3,6 +3,7 @@ package postgres
 import (
 	"archive/tar"
 	"archive/zip"
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/xi2/xz"
+	"github.com/ulikunitz/xz"
 )
 
 // maxUnpackedBytes is some ten times the size of the largest release.
@@ -33,7 +34,7 @@ func install(archive []byte, home string) error {
 		return err
 	}
 	defer compressed.Close()
-	inner, err := xz.NewReader(compressed, 0)
+	inner, err := xz.NewReader(bufio.NewReader(compressed))
 	if err != nil {
 		return err
 	}
