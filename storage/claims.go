@@ -21,12 +21,15 @@ type ClaimID int64
 // NewClaimID returns an unused id. Having it first makes Claim safe to repeat.
 func (s *Store) NewClaimID() ClaimID { return ClaimID(s.claims.Add(1)) }
 
-// Claim records a claim of this process.
+// Claim records a claim of this process, or moves the one that has the id. It
+// does not wait for the disk: the claim has to survive the process only.
 func (s *Store) Claim(ctx context.Context, ref Ref, id ClaimID, c Claim) error {
 	_, err := s.pool.Exec(ctx, `
 		insert into conesweep_data.claims (process, serial, sweep_id, revision, from_position, to_position, alone, worker)
-		select $1, $2, id, revision, $5, $6, $7, $8 from conesweep_data.sweeps where id = $3 and revision = $4
-		on conflict do nothing`,
+		select $1, $2, id, revision, $5, $6, $7, $8 from conesweep_data.sweeps
+		where id = $3 and revision = $4 and set_config('synchronous_commit', 'off', true) = 'off'
+		on conflict (process, serial) do update
+		set from_position = $5, to_position = $6, alone = $7, claimed_at = now()`,
 		s.process, int64(id), ref.ID, ref.Revision, c.From, c.To, c.Alone, cleanText(c.Worker))
 	return err
 }

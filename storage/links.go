@@ -46,7 +46,8 @@ func hashID(content string) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// Reuse finishes the entries whose runs are stored already, and returns the others.
+// Reuse finishes the entries whose runs are stored already, and returns the
+// others. A run with a thinner trace than the sweep asks for does not count.
 func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remaining []Entry, err error) {
 	candidates := make([]string, 0, 2*len(entries))
 	for _, e := range entries {
@@ -54,7 +55,8 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 	}
 	rows, _ := s.pool.Query(ctx, `
 		select run_id from conesweep_data.runs
-		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity')`, candidates, sweep.freshSince)
+		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`,
+		candidates, sweep.freshSince, sweep.traceStride)
 	stored, err := collectSet(rows)
 	if err != nil || len(stored) == 0 {
 		return entries, err

@@ -29,7 +29,7 @@ func (r *Run) id(sweep Sweep) string {
 
 // Save stores runs with their traces and solutions, finishes their positions
 // and drops their checkpoints, all in one transaction. A run that is stored
-// already stays as it is, unless it is older than a fresh sweep.
+// already stays as it is, unless [Store.Reuse] would pass it over.
 func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 	var links linkRows
 	byID := make(map[string]*Run, len(runs))
@@ -39,12 +39,12 @@ func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 		links.add(runs[i].Entry, id)
 	}
 	err := s.write(ctx, sweep.Ref, func(tx pgx.Tx) error {
-		written, err := insertRuns(ctx, tx, sweep, byID)
-		if err == nil && sweep.freshSince != nil {
-			err = deleteOutputs(ctx, tx, written)
+		written, replaced, err := insertRuns(ctx, tx, sweep, byID)
+		if err == nil && len(replaced) > 0 {
+			err = deleteOutputs(ctx, tx, replaced)
 		}
 		if err == nil {
-			err = copyTraces(ctx, tx, written, byID)
+			err = copyTraces(ctx, tx, written, byID, sweep.traceStride)
 		}
 		if err == nil {
 			err = copyPoints(ctx, tx, written, byID)
@@ -60,16 +60,17 @@ func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 	return nil
 }
 
-// insertRuns returns the ids of the runs that it inserted or replaced. Their
-// rows stay locked, so only this transaction writes their traces and points.
-func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Run) ([]string, error) {
+// insertRuns returns the ids of the runs that it wrote, and of those among them
+// that replace a stored run. Their rows stay locked, so only this transaction
+// writes their traces and points.
+func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Run) (written, replaced []string, err error) {
 	ids := slices.Sorted(maps.Keys(byID))
 	runs := column(ids, func(id string) *Run { return byID[id] })
 	rows, _ := tx.Query(ctx, `
 		insert into conesweep_data.runs as r (
-		    finished_at, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
+		    finished_at, trace_stride, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
 		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from)
-		select now(), * from unnest(
+		select now(), $16, * from unnest(
 		    $2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::float8[], $8::float8[], $9::float8[],
 		    $10::float8[], $11::float8[], $12::float8[], $13::integer[], $14::integer[], $15::integer[])
 		on conflict (run_id) do update
@@ -77,9 +78,10 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		    worker = excluded.worker, objective = excluded.objective, violation = excluded.violation,
 		    kkt_residual = excluded.kkt_residual, kkt_relative = excluded.kkt_relative,
 		    multiplier_norm = excluded.multiplier_norm, solve_seconds = excluded.solve_seconds,
-		    iterations = excluded.iterations, attempts = excluded.attempts, resumed_from = excluded.resumed_from
-		where r.finished_at < $1::timestamptz
-		returning run_id`,
+		    iterations = excluded.iterations, attempts = excluded.attempts, resumed_from = excluded.resumed_from,
+		    trace_stride = excluded.trace_stride
+		where r.finished_at < $1::timestamptz or r.trace_stride > excluded.trace_stride
+		returning run_id, xmax <> 0`,
 		sweep.freshSince, ids,
 		column(runs, func(r *Run) string { return string(r.Result.Status) }),
 		column(runs, func(r *Run) string { return cleanText(r.Result.Message) }),
@@ -93,8 +95,16 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		column(runs, func(r *Run) float64 { return r.Result.Elapsed.Seconds() }),
 		column(runs, func(r *Run) int32 { return int32(r.Result.Iterations) }),
 		column(runs, func(r *Run) int32 { return int32(r.Attempts) }),
-		column(runs, resumedFrom))
-	return pgx.CollectRows(rows, pgx.RowTo[string])
+		column(runs, resumedFrom), sweep.traceStride)
+	var id string
+	var existed bool
+	_, err = pgx.ForEachRow(rows, []any{&id, &existed}, func() error {
+		if written = append(written, id); existed {
+			replaced = append(replaced, id)
+		}
+		return nil
+	})
+	return written, replaced, err
 }
 
 func resumedFrom(r *Run) *int {

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,14 +32,15 @@ type Sweep struct {
 	SubmittedAt time.Time // when this revision was first registered
 
 	freshSince     *time.Time
+	traceStride    int
 	computedBefore int // by earlier submissions of this revision
 }
 
-const sweepColumns = `id, revision, name, total, submitted_at, fresh_since`
+const sweepColumns = `id, revision, name, total, submitted_at, fresh_since, trace_stride`
 
 // fields are the destinations of sweepColumns.
 func (w *Sweep) fields() []any {
-	return []any{&w.ID, &w.Revision, &w.Name, &w.Total, &w.SubmittedAt, &w.freshSince}
+	return []any{&w.ID, &w.Revision, &w.Name, &w.Total, &w.SubmittedAt, &w.freshSince, &w.traceStride}
 }
 
 // Registration is everything that workers need to compute a sweep.
@@ -49,6 +51,7 @@ type Registration struct {
 	Total       int               // runs in the plan
 	Files       map[string][]byte // the plan's input files, by digest
 	CodeVersion string            // changes with the code of any method or family in the plan
+	TraceEvery  int               // store the last iteration and those divisible by this; 0 stores none
 	Fresh       bool              // compute every run again, and replace the stored ones
 }
 
@@ -116,9 +119,9 @@ func revise(ctx context.Context, tx pgx.Tx, id int, r Registration) error {
 	var batch pgx.Batch
 	batch.Queue(`
 		update conesweep_data.sweeps
-		set revision = revision + 1, plan = $2, code_version = $3, total = $4, submitted_at = now(),
+		set revision = revision + 1, plan = $2, code_version = $3, total = $4, trace_stride = $6, submitted_at = now(),
 		    fresh_since = case when $5 then clock_timestamp() else fresh_since end
-		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh)
+		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh, min(cmp.Or(r.TraceEvery, noTrace), noTrace))
 	for _, table := range []string{"links", "labels", "tallies", "claims", "notices", "sweep_files"} {
 		batch.Queue(`delete from conesweep_data.`+table+` where sweep_id = $1`, id)
 	}

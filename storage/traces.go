@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"math"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -15,11 +16,11 @@ import (
 // also fill their pages.
 const chunkBytes = 3500
 
-func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run) error {
+func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run, stride int) error {
 	var buffer copyBuffer
 	var chunk traceChunk
 	for _, id := range ids {
-		for number, rest := 0, byID[id].Result.Trace; len(rest) > 0; number++ {
+		for number, rest := 0, thin(byID[id].Result.Trace, stride); len(rest) > 0; number++ {
 			rest = chunk.fill(rest)
 			chunk.write(&buffer, id, number)
 		}
@@ -27,6 +28,25 @@ func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*R
 	return buffer.send(ctx, tx, `conesweep_data.trace_chunks (
 		run_id, chunk, iteration, objective, violation, kkt_residual, step, seconds,
 		detail_end, detail_key, detail_number, key_name, key_text)`)
+}
+
+// noTrace is the stride of a sweep that stores no traces.
+const noTrace = math.MaxInt32
+
+// thin keeps the last row of a trace and those divisible by stride.
+func thin(trace []solver.Iterate, stride int) (kept []solver.Iterate) {
+	switch stride {
+	case 1:
+		return trace
+	case noTrace:
+		return nil
+	}
+	for i, row := range trace {
+		if row.Iteration%stride == 0 || i == len(trace)-1 {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }
 
 // traceChunk is consecutive rows of a trace, with their details laid out as the

@@ -11,6 +11,7 @@ create table conesweep_data.sweeps (
     plan         bytea not null default '',
     code_version text not null default '',
     total        integer not null default 0,
+    trace_stride integer not null default 1, -- iterations between trace rows; 2^31 - 1 for no trace
     fresh_since  timestamptz, -- runs that finished before this are computed again
     submitted_at timestamptz not null default now()
 );
@@ -38,6 +39,7 @@ create table conesweep_data.runs (
     iterations      integer not null,
     attempts        integer not null,
     resumed_from    integer,
+    trace_stride    integer not null,
     run_id          text collate "C" primary key,
     status          text not null,
     message         text not null,

@@ -1,0 +1,137 @@
+// Package activities computes batches of runs on a worker: it builds the
+// instances, drives the solver, checkpoints and stores.
+//
+// Whatever a solver does is a result. An activity fails only when a machine or
+// a service does, or when this worker cannot serve the sweep, and Temporal then
+// tries it again. Programs use this package through package workflows.
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/conesweep/conesweep/storage"
+)
+
+// Names under which Temporal knows the activities, and the signal that they send.
+const (
+	// SurveyName takes a [storage.Ref] and returns the unfinished spans.
+	SurveyName = "Survey"
+	// ProbeName takes a [storage.Ref] and returns once a slot could serve it.
+	ProbeName = "Probe"
+	// RunBatchName takes a [Batch] and returns an [Outcome].
+	RunBatchName = "RunBatch"
+	// ReleaseSignal carries an [Outcome] from a batch that a long run holds up.
+	ReleaseSignal = "release"
+)
+
+const (
+	// DefaultCheckpointInterval is the default of [Options.CheckpointInterval].
+	DefaultCheckpointInterval = 10 * time.Second
+	// StopTimeout is how long an activity may go on after its worker is stopped.
+	StopTimeout = 7 * time.Second
+
+	maxSurveySpans = 1000
+	supersededType = "Superseded"
+)
+
+// Signaler sends a signal to a workflow, as a Temporal client does.
+type Signaler interface {
+	SignalWorkflow(ctx context.Context, workflowID, runID, signal string, arg any) error
+}
+
+// Options configure the activities of a worker.
+type Options struct {
+	Worker             string        // its name in results
+	CheckpointInterval time.Duration // default DefaultCheckpointInterval
+	Logger             *slog.Logger  // default slog.Default
+	Signaler           Signaler      // required
+}
+
+// Activities are the activities of one worker.
+type Activities struct {
+	options Options
+	store   *storage.Store
+	plans   planCache
+	gate    *gate
+	// grace is how long a method may take to notice that its run must end.
+	grace time.Duration
+}
+
+// New returns activities that work on a store.
+func New(store *storage.Store, options Options) *Activities {
+	options.CheckpointInterval = cmp.Or(options.CheckpointInterval, DefaultCheckpointInterval)
+	options.Logger = cmp.Or(options.Logger, slog.Default())
+	return &Activities{options: options, store: store, gate: processGate, grace: StopTimeout / 2}
+}
+
+// Registry is a Temporal worker or test environment.
+type Registry interface {
+	RegisterActivityWithOptions(a any, options activity.RegisterOptions)
+}
+
+// Register makes the activities known under their names.
+func (a *Activities) Register(r Registry) {
+	r.RegisterActivityWithOptions(a.survey, activity.RegisterOptions{Name: SurveyName})
+	r.RegisterActivityWithOptions(a.probe, activity.RegisterOptions{Name: ProbeName})
+	r.RegisterActivityWithOptions(a.runBatch, activity.RegisterOptions{Name: RunBatchName})
+}
+
+// survey returns what is left of a sweep, and tidies up if that is nothing.
+func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []storage.Span, err error) {
+	err = a.serve(ctx, ref, func(sweep storage.Sweep) (err error) {
+		unfinished, err = a.store.Unfinished(ctx, ref, storage.Span{To: sweep.Total}, maxSurveySpans)
+		if err != nil || len(unfinished) > 0 {
+			return err
+		}
+		return a.store.Tidy(ctx, ref)
+	})
+	return unfinished, err
+}
+
+// probe fails whenever a batch would, so that batches which wait for a retry
+// are not taken for a large fleet at work.
+func (a *Activities) probe(ctx context.Context, ref storage.Ref) error {
+	return a.serve(ctx, ref, func(sweep storage.Sweep) error {
+		_, err := a.plans.load(ctx, a.store, sweep)
+		return err
+	})
+}
+
+// serve does an activity's work for the current revision of a sweep, with
+// heartbeats, and tells those who need to know of a failure.
+func (a *Activities) serve(ctx context.Context, ref storage.Ref, work func(storage.Sweep) error) error {
+	defer keepAlive(ctx)()
+	sweep, err := a.store.Current(ctx, ref)
+	if err == nil {
+		err = work(sweep)
+	}
+	_, unfit := errors.AsType[unfitError](err)
+	switch {
+	case err == nil:
+	case errors.Is(err, storage.ErrSuperseded):
+		return temporal.NewNonRetryableApplicationError(storage.ErrSuperseded.Error(), supersededType, nil)
+	case unfit || !storage.Transient(err):
+		a.options.Logger.Error("this worker cannot serve the sweep; its runs wait for one that can",
+			"sweep", sweep.Name, "error", err)
+		return errors.Join(err, a.store.Notify(ctx, ref, storage.Notice{Worker: a.options.Worker, Message: err.Error()}))
+	}
+	return err
+}
+
+// unfitError says that this worker's code cannot compute a sweep, though
+// another's may.
+type unfitError struct{ error }
+
+// IsSuperseded reports whether an activity, or a workflow because of it, failed
+// with [storage.ErrSuperseded].
+func IsSuperseded(err error) bool {
+	failure, ok := errors.AsType[*temporal.ApplicationError](err)
+	return ok && failure.Type() == supersededType
+}

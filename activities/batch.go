@@ -1,0 +1,224 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+
+	"github.com/conesweep/conesweep/storage"
+)
+
+// Finished runs wait in memory until the batch ends or one of these is reached.
+const (
+	flushInterval = 2 * time.Second
+	flushNumbers  = 1 << 20 // in traces and solutions
+)
+
+// Batch asks for the unfinished runs of a span.
+type Batch struct {
+	Sweep storage.Ref
+	Span  storage.Span
+	// TimeBox is when the batch hands back the runs that it has not started. It
+	// never interrupts a run.
+	TimeBox time.Duration
+}
+
+// Outcome says how far a batch came.
+type Outcome struct {
+	Runs    int           // positions that it got through
+	Elapsed time.Duration // on those
+	Rest    storage.Span  // what it hands back
+}
+
+// batch is one execution of a Batch. Only its own goroutine talks to the
+// database; the solver runs in another.
+type batch struct {
+	*Activities
+	request Batch
+	sweep   storage.Sweep
+	plan    *servedPlan
+	writing context.Context
+	began   time.Time
+
+	todo         []storage.Entry // from the run in progress on
+	end          int             // of the positions that are still this batch's
+	deaths       []storage.Claim
+	checkpointed map[string]bool
+	claimID      storage.ClaimID
+	instance     builtInstance
+
+	finished []storage.Run // not stored yet
+	numbers  int           // in finished
+	flushes  <-chan time.Time
+	overtime <-chan time.Time
+}
+
+func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outcome, err error) {
+	computing, writing, release := lifetimes(ctx)
+	defer release()
+	err = a.serve(ctx, request.Sweep, func(sweep storage.Sweep) error {
+		plan, err := a.plans.load(ctx, a.store, sweep)
+		if err != nil {
+			return err
+		}
+		b := &batch{
+			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
+			began: time.Now(), end: request.Span.To, claimID: a.store.NewClaimID(),
+			flushes: time.Tick(flushInterval), overtime: time.After(request.TimeBox),
+		}
+		if err := b.findWork(ctx); err != nil {
+			return err
+		}
+		if len(b.todo) > 0 {
+			err = b.work(computing)
+		}
+		outcome = b.outcome(0)
+		return err
+	})
+	return outcome, err
+}
+
+// findWork leaves out what is finished or can be reused, and looks up the past of the rest.
+func (b *batch) findWork(ctx context.Context) error {
+	ref, span := b.sweep.Ref, b.request.Span
+	unfinished, err := b.store.Unfinished(ctx, ref, span, span.Len())
+	if err != nil || len(unfinished) == 0 {
+		return err
+	}
+	if b.todo, err = b.store.Reuse(ctx, b.sweep, b.plan.entries(unfinished)); err != nil || len(b.todo) == 0 {
+		return err
+	}
+	if b.checkpointed, err = b.store.Checkpointed(ctx, ref, b.todo); err != nil {
+		return err
+	}
+	b.deaths, err = b.store.Deaths(ctx, ref, span)
+	return err
+}
+
+// work computes and stores as much as it may. A run that must be alone is the
+// only one of its batch.
+func (b *batch) work(ctx context.Context) error {
+	enter, compute := b.gate.share, b.computeInCompany
+	if b.nextRecord().mustRunAlone() {
+		enter, compute = b.gate.monopolize, b.computeAlone
+	}
+	admitted, leave, err := enter(ctx)
+	if err != nil {
+		return nil //nolint:nilerr // told to stop before starting: everything is handed back
+	}
+	defer leave()
+	return errors.Join(compute(admitted), b.flush(),
+		b.write(func(ctx context.Context) error { return b.store.Release(ctx, b.claimID) }))
+}
+
+func (b *batch) computeInCompany(ctx context.Context) error {
+	oneByOne := len(b.deaths) > 0
+	if !oneByOne {
+		if err := b.claim(b.todo[len(b.todo)-1], false); err != nil {
+			return err
+		}
+	}
+	for ctx.Err() == nil {
+		if oneByOne {
+			if err := b.claim(b.todo[0], false); err != nil {
+				return err
+			}
+		}
+		if done, err := b.computeNext(ctx); err != nil || !done {
+			return err
+		}
+		if len(b.todo) == 0 || time.Since(b.began) >= b.request.TimeBox || b.nextRecord().mustRunAlone() {
+			break
+		}
+	}
+	return nil
+}
+
+func (b *batch) computeAlone(ctx context.Context) error {
+	b.options.Logger.Warn("running a run alone, since workers have died while computing it",
+		"sweep", b.sweep.Name, "method", b.todo[0].Method.Title, "instance", b.todo[0].Instance.Title,
+		"position", b.todo[0].Position)
+	if err := b.claim(b.todo[0], true); err != nil {
+		return err
+	}
+	_, err := b.computeNext(ctx)
+	return err
+}
+
+// computeNext moves the next run from todo to finished, unless it is interrupted.
+func (b *batch) computeNext(ctx context.Context) (done bool, err error) {
+	run, err := b.compute(ctx, b.todo[0], b.nextRecord())
+	if run == nil {
+		return false, err
+	}
+	b.todo = b.todo[1:]
+	b.finished = append(b.finished, *run)
+	if b.numbers += storedNumbers(run); b.numbers >= flushNumbers {
+		return true, b.flush()
+	}
+	return true, nil
+}
+
+// storedNumbers estimates the size of a run.
+func storedNumbers(run *storage.Run) int {
+	const perTraceRow = 32
+	n := perTraceRow * len(run.Result.Trace)
+	if p := run.Result.Point; p != nil {
+		n += len(p.X) + len(p.Y) + len(p.Z.Data)
+	}
+	return n
+}
+
+func (b *batch) nextRecord() record { return recordOf(b.todo[0].Position, b.deaths) }
+
+// claim covers the positions from the next run to last.
+func (b *batch) claim(last storage.Entry, alone bool) error {
+	claim := storage.Claim{
+		Span:   storage.Span{From: b.todo[0].Position, To: last.Position + 1},
+		Alone:  alone,
+		Worker: b.options.Worker,
+	}
+	return b.write(func(ctx context.Context) error { return b.store.Claim(ctx, b.sweep.Ref, b.claimID, claim) })
+}
+
+func (b *batch) flush() error {
+	if len(b.finished) == 0 {
+		return nil
+	}
+	err := b.write(func(ctx context.Context) error { return b.store.Save(ctx, b.sweep, b.finished) })
+	b.finished, b.numbers = nil, 0
+	return err
+}
+
+func (b *batch) write(statement func(context.Context) error) error {
+	return b.persist(b.writing, statement)
+}
+
+// outcome hands back todo, except for the first keep runs.
+func (b *batch) outcome(keep int) Outcome {
+	rest := storage.Span{From: b.end, To: b.end}
+	if keep < len(b.todo) {
+		rest.From = b.todo[keep].Position
+	}
+	return Outcome{Runs: rest.From - b.request.Span.From, Elapsed: time.Since(b.began), Rest: rest}
+}
+
+// releaseRest gives the runs behind the one in progress back to the workflow
+// now, so that they do not wait for it. If Temporal cannot be reached, they go
+// back when the run ends.
+func (b *batch) releaseRest(ctx context.Context) {
+	released := b.outcome(1)
+	if released.Rest.Len() == 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, b.request.TimeBox+time.Second)
+	defer cancel()
+	shift := activity.GetInfo(ctx).WorkflowExecution
+	if err := b.options.Signaler.SignalWorkflow(ctx, shift.ID, shift.RunID, ReleaseSignal, released); err != nil {
+		b.options.Logger.Warn("cannot hand back the runs behind a long one", "sweep", b.sweep.Name, "error", err)
+		return
+	}
+	b.todo, b.end = b.todo[:1], released.Rest.From
+}

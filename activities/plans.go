@@ -1,0 +1,137 @@
+package activities
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/storage"
+	"github.com/conesweep/conesweep/sweep"
+)
+
+// cachedPlans is how many sweeps a worker keeps in memory, with their input files.
+const cachedPlans = 8
+
+// pairing is what a solver version belongs to.
+type pairing struct{ algorithm, family string }
+
+// solverVersions returns this program's version for each method and family of a
+// plan. It fails if the program lacks one of them.
+func solverVersions(plan *sweep.Plan) (map[pairing]string, error) {
+	algorithms, families := map[string]bool{}, map[string]bool{}
+	for _, setting := range plan.Settings {
+		algorithms[setting.Algorithm] = true
+	}
+	for _, subject := range plan.Subjects {
+		families[subject.Family] = true
+	}
+	versions := map[pairing]string{}
+	for algorithm := range algorithms {
+		for family := range families {
+			version, err := solver.Version(algorithm, family)
+			if err != nil {
+				return nil, err
+			}
+			versions[pairing{algorithm, family}] = version
+		}
+	}
+	return versions, nil
+}
+
+// CodeVersion identifies all the solver code that this program would use for a plan.
+func CodeVersion(plan *sweep.Plan) (string, error) {
+	versions, err := solverVersions(plan)
+	if err != nil {
+		return "", err
+	}
+	sum := sha256.Sum256(fmt.Append(nil, slices.Sorted(maps.Values(versions))))
+	return hex.EncodeToString(sum[:16]), nil
+}
+
+// servedPlan is a plan that this worker can compute.
+type servedPlan struct {
+	*sweep.Plan
+	versions map[pairing]string
+
+	ref         storage.Ref
+	submittedAt time.Time // tells equal refs apart if the database is replaced
+}
+
+// entries describes the positions of some spans.
+func (p *servedPlan) entries(spans []storage.Span) (entries []storage.Entry) {
+	methods, instances := map[*sweep.Setting]storage.Label{}, map[*sweep.Subject]storage.Label{}
+	for _, span := range spans {
+		for position := span.From; position < span.To; position++ {
+			run := p.Run(int64(position))
+			setting, subject, key := run.Setting, run.Subject, run.Key()
+			if _, known := methods[setting]; !known {
+				methods[setting] = storage.Label{Name: setting.Algorithm, Title: setting.Label, Params: string(setting.ParamsJSON())}
+			}
+			if _, known := instances[subject]; !known {
+				instances[subject] = storage.Label{Name: subject.Family, Title: subject.Label, Params: string(subject.ParamsJSON())}
+			}
+			entry := storage.Entry{
+				Position: position,
+				Key:      hex.EncodeToString(key[:]),
+				Version:  p.versions[pairing{setting.Algorithm, subject.Family}],
+				Method:   methods[setting],
+				Instance: instances[subject],
+			}
+			if subject.Seeded {
+				entry.Seed = new(run.Seed)
+			}
+			entries = append(entries, entry)
+		}
+	}
+	return entries
+}
+
+// planCache holds the plans used last.
+type planCache struct {
+	mu     sync.Mutex // held while loading, so that slots do not each fetch the same files
+	recent []*servedPlan
+}
+
+func (c *planCache) load(ctx context.Context, store *storage.Store, of storage.Sweep) (plan *servedPlan, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.IndexFunc(c.recent, func(p *servedPlan) bool {
+		return p.ref == of.Ref && p.submittedAt.Equal(of.SubmittedAt)
+	}); i >= 0 {
+		plan = c.recent[i]
+	} else if plan, err = fetchPlan(ctx, store, of); err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(c.recent, func(p *servedPlan) bool { return p.ref.ID == of.ID })
+	c.recent = append([]*servedPlan{plan}, others[:min(len(others), cachedPlans-1)]...)
+	return plan, nil
+}
+
+func fetchPlan(ctx context.Context, store *storage.Store, of storage.Sweep) (*servedPlan, error) {
+	encoded, err := store.Plan(ctx, of.Ref)
+	if err != nil {
+		return nil, err
+	}
+	var fetchErr error
+	plan, err := sweep.Decode(encoded, func(digest string) (text []byte, _ error) {
+		text, fetchErr = store.File(ctx, digest)
+		return text, fetchErr
+	})
+	if fetchErr != nil {
+		return nil, err
+	}
+	if err != nil {
+		return nil, unfitError{err}
+	}
+	versions, err := solverVersions(plan)
+	if err != nil {
+		return nil, unfitError{err}
+	}
+	return &servedPlan{Plan: plan, versions: versions, ref: of.Ref, submittedAt: of.SubmittedAt}, nil
+}

@@ -1,0 +1,110 @@
+package workflows
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/conesweep/conesweep/activities"
+	"github.com/conesweep/conesweep/storage"
+)
+
+const (
+	// DefaultTaskQueue is the task queue of sweeps and workers that name none.
+	DefaultTaskQueue = "conesweep"
+	// DefaultHeartbeatTimeout is the default of [Options.HeartbeatTimeout].
+	DefaultHeartbeatTimeout = 15 * time.Second
+
+	reconnectPause = time.Second
+)
+
+// ErrCanceled reports that somebody cancelled or terminated a sweep's workflow.
+var ErrCanceled = errors.New("the sweep was cancelled")
+
+// Options configure the workflow of a sweep. The zero value is ready to use.
+// A workflow that is already running keeps the options that it started with.
+type Options struct {
+	// TaskQueue is where the workers poll. Default [DefaultTaskQueue].
+	TaskQueue string
+	// HeartbeatTimeout is how long a worker may be silent before its runs move
+	// to another. Default [DefaultHeartbeatTimeout].
+	HeartbeatTimeout time.Duration
+}
+
+// ID is the workflow id of a sweep's current revision.
+func ID(sweep storage.Sweep) string {
+	const maxName = 100 // Temporal limits the length of an id
+	return fmt.Sprintf("sweep/%.*s/%d.%d", maxName, sweep.Name, sweep.ID, sweep.Revision)
+}
+
+// Start starts the workflow of a registered sweep, or joins the one that is
+// running, and returns without waiting for it.
+func Start(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options) (client.WorkflowRun, error) {
+	run, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+		ID:                       ID(sweep),
+		TaskQueue:                cmp.Or(opts.TaskQueue, DefaultTaskQueue),
+		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
+	}, sweepName, sweepInput{
+		Sweep:            sweep.Ref,
+		HeartbeatTimeout: cmp.Or(opts.HeartbeatTimeout, DefaultHeartbeatTimeout),
+		Bounds:           defaultBounds,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("start the workflow of sweep %q: %w", sweep.Name, err)
+	}
+	return run, nil
+}
+
+// Run starts or joins the workflow of a registered sweep and waits until every
+// run is stored. Once started it outlasts an outage of Temporal, and starts a
+// new workflow if Temporal has lost the old one.
+//
+// The error is [storage.ErrSuperseded] if the sweep was submitted again with
+// another spec meanwhile, [ErrCanceled] if the workflow was cancelled, and
+// ctx's error if ctx ends, which stops the waiting but not the workflow.
+func Run(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options) error {
+	run, err := Start(ctx, c, sweep, opts)
+	if err != nil {
+		return err
+	}
+	for err = run.Get(ctx, nil); lostContact(err) && ctx.Err() == nil; {
+		select {
+		case <-ctx.Done():
+		case <-time.After(reconnectPause):
+			if run, err = Start(ctx, c, sweep, opts); err == nil {
+				err = run.Get(ctx, nil)
+			}
+		}
+	}
+	switch {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case activities.IsSuperseded(err):
+		return storage.ErrSuperseded
+	case temporal.IsCanceledError(err), temporal.IsTerminatedError(err):
+		return ErrCanceled
+	}
+	return fmt.Errorf("sweep %q: %w", sweep.Name, err)
+}
+
+// lostContact reports whether err says that Temporal is away or has forgotten
+// the workflow, as opposed to how the workflow ended.
+func lostContact(err error) bool {
+	return is[*serviceerror.NotFound](err) || is[*serviceerror.NamespaceNotFound](err) ||
+		is[*serviceerror.Unavailable](err) || is[*serviceerror.DeadlineExceeded](err) ||
+		is[*serviceerror.ResourceExhausted](err) || errors.Is(err, context.DeadlineExceeded)
+}
+
+func is[E error](err error) bool {
+	_, ok := errors.AsType[E](err)
+	return ok
+}

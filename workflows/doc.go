@@ -1,0 +1,14 @@
+// Package workflows schedules the runs of a sweep on Temporal.
+//
+// [Register] stores a sweep, [Run] starts or joins its workflow and waits for
+// it, and [NewWorker] builds the worker that serves it. Workflows carry ids and
+// ranges of positions and nothing else. What is finished is known to Postgres
+// alone, so a new workflow can always take over from a lost one.
+//
+// The sweep workflow asks which ranges are unfinished and gives them to a
+// shift, a child workflow that cuts them into batches. A shift hands its
+// remaining work to a new shift when its history is long, and half of it when
+// the fleet has room for more batches than one workflow should hold. So no
+// limit of Temporal bounds the sweep, and a long run holds up only the shift
+// that waits for it.
+package workflows
