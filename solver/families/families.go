@@ -1,0 +1,29 @@
+// Package families registers the built-in problem families. Import it for that effect.
+package families
+
+import (
+	"embed"
+
+	"github.com/conesweep/conesweep/solver"
+)
+
+//go:embed *.go
+var code embed.FS
+
+func init() {
+	for _, family := range []solver.Family{
+		gaussianChannel,
+		nearestCorrelation,
+		noSlaterBasis,
+		noSlaterPartition,
+		sdpaFile,
+	} {
+		family.Code = code
+		solver.RegisterFamily(family)
+	}
+}
+
+// maxMatrixOrder bounds a matrix variable, whose n(n+1)/2 entries are the problem's variables.
+const maxMatrixOrder = 300
+
+func always(solver.Settings) bool { return true }

@@ -1,0 +1,155 @@
+package schur
+
+import (
+	"context"
+	"math"
+
+	"github.com/conesweep/conesweep/solver/internal/dense"
+)
+
+// AddDiagonal adds sum_i weights[i] (A_k)_ii (A_l)_ii to each m[k, l], for a diagonal block.
+func (a *Assembler) AddDiagonal(m []float64, block int, weights []float64) {
+	for _, row := range a.blocks[block].parts {
+		weight := weights[row.terms[0].Row]
+		if weight == 0 {
+			continue
+		}
+		for i, s := range row.terms {
+			target, scaled := m[int(s.Variable)*a.variables:], weight*s.Value
+			for _, t := range row.terms[:i+1] {
+				target[t.Variable] += scaled * t.Value
+			}
+		}
+	}
+}
+
+// AddCongruence adds <A_k, V A_l V> to each m[k, l], for a full block and a symmetric V. As in
+// Fujisawa, Kojima and Nakata (1997), each A_k takes the formula that its sparsity makes cheapest.
+func (a *Assembler) AddCongruence(ctx context.Context, m []float64, block int, v []float64) error {
+	// How many multiplications in a matrix product take as long as one pair of terms.
+	const pairCost = 30
+	p := &a.blocks[block]
+	n, remaining := p.Order, len(p.terms)
+	for k, own := range p.parts {
+		if n*len(own.terms) > 1000 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if (len(own.terms)-1)*remaining*pairCost > (len(own.rows)+8)*n*n {
+			a.addByProduct(m, own, p.parts[k:], v, n)
+		} else {
+			a.addByPairs(m, own, p.parts[k:], v, n)
+		}
+		remaining -= len(own.terms)
+	}
+	return nil
+}
+
+// addByPairs meets each term of own with each term of the others.
+func (a *Assembler) addByPairs(m []float64, own part, others []part, v []float64, n int) {
+	for _, s := range own.terms {
+		vRow, vCol := v[int(s.Row)*n:][:n], v[int(s.Col)*n:][:n]
+		for i := range others {
+			sum := 0.0
+			for _, t := range others[i].terms {
+				sum += t.Value * (vRow[t.Row]*vCol[t.Col] + vRow[t.Col]*vCol[t.Row])
+			}
+			m[a.lower(own.variable, others[i].variable)] += 2 * s.Value * sum
+		}
+	}
+}
+
+// addByProduct forms V A V for own, and reads off what the others need.
+func (a *Assembler) addByProduct(m []float64, own part, others []part, v []float64, n int) {
+	a.multiply(own, v, n)
+	a.picked, a.work = grown(a.picked, len(own.rows)*n), grown(a.work, n*n)
+	for i, row := range own.rows {
+		copy(a.picked[i*n:(i+1)*n], v[int(row)*n:])
+	}
+	dense.MulTN(a.work, a.picked, a.product, n, len(own.rows), n)
+	for i := range others {
+		sum := 0.0
+		for _, t := range others[i].terms {
+			sum += t.Value * a.work[int(t.Row)*n+int(t.Col)]
+		}
+		m[a.lower(own.variable, others[i].variable)] += 2 * sum
+	}
+}
+
+// multiply sets a.product to the nonzero rows of A C, for the part's A and a square C of order n.
+func (a *Assembler) multiply(own part, c []float64, n int) {
+	a.place, a.product = grown(a.place, n), grown(a.product, len(own.rows)*n)
+	clear(a.product)
+	for i, row := range own.rows {
+		a.place[row] = i * n
+	}
+	for _, t := range own.terms {
+		row, col := int(t.Row), int(t.Col)
+		dense.Axpy(t.Value, c[col*n:][:n], a.product[a.place[row]:])
+		dense.Axpy(t.Value, c[row*n:][:n], a.product[a.place[col]:])
+	}
+}
+
+func (a *Assembler) lower(k, l int) int { return max(k, l)*a.variables + min(k, l) }
+
+// AddWeighted adds sum_ij weights[i, j] (B A_k B')_ij (B A_l B')_ij to each m[k, l], for a full block.
+// The weights are symmetric and not negative; the rows of B are usually eigenvectors.
+func (a *Assembler) AddWeighted(ctx context.Context, m []float64, block int, basis, weights []float64) error {
+	// The flattened matrices are built a panel of rows at a time, which bounds the memory.
+	const panelValues = 1 << 18
+	p := &a.blocks[block]
+	n, count := p.Order, len(p.parts)
+	a.picked, a.gram = grown(a.picked, n*n), grown(a.gram, count*count)
+	for i := range n {
+		for j := range n {
+			a.picked[j*n+i] = basis[i*n+j]
+		}
+	}
+	clear(a.gram)
+	for first := 0; first < n; {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if dense.MaxAbs(weights[first*n:][:first+1]) == 0 {
+			first++
+			continue
+		}
+		end := first
+		for a.roots = a.roots[:0]; end < n && (len(a.roots) < 4*n || len(a.roots)*count < panelValues); end++ {
+			for _, weight := range weights[end*n:][:end] {
+				a.roots = append(a.roots, math.Sqrt(2*weight))
+			}
+			a.roots = append(a.roots, math.Sqrt(weights[end*n+end]))
+		}
+		a.addPanel(p, first, end)
+		first = end
+	}
+	for k := range p.parts {
+		for l, entry := range a.gram[k*count:][:k+1] {
+			m[a.lower(p.parts[k].variable, p.parts[l].variable)] += entry
+		}
+	}
+	return nil
+}
+
+// addPanel adds to a.gram the share of rows first to end-1 of the lower triangles of the B A_k B',
+// with B' in a.picked and the square roots of the weights in a.roots.
+func (a *Assembler) addPanel(p *pattern, first, end int) {
+	n, width := p.Order, len(a.roots)
+	a.work = grown(a.work, len(p.parts)*width)
+	clear(a.work)
+	for k, own := range p.parts {
+		flat := a.work[k*width:][:width]
+		a.multiply(own, a.picked, n)
+		for r, row := range own.rows {
+			left, right, at := a.picked[int(row)*n:], a.product[r*n:], 0
+			for i := first; i < end; i++ {
+				dense.Axpy(left[i], right[:i+1], flat[at:])
+				at += i + 1
+			}
+		}
+		for i, root := range a.roots {
+			flat[i] *= root
+		}
+	}
+	dense.AddGram(a.gram, a.work, len(p.parts), width)
+}

@@ -1,0 +1,24 @@
+package schur
+
+import "github.com/conesweep/conesweep/solver/matrix"
+
+// Normal adds multiples of J'J for a sparse Jacobian. Its zero value is ready.
+type Normal struct {
+	assembler Assembler
+	terms     []matrix.Term
+	weights   []float64
+}
+
+// Add adds weight * J'J to the lower triangle of m, for a Jacobian of the given size.
+func (g *Normal) Add(m []float64, weight float64, jacobian *matrix.Sparse, rows, variables int) {
+	g.terms, g.weights = g.terms[:0], grown(g.weights, rows)
+	for _, e := range jacobian.Entries {
+		g.terms = append(g.terms, matrix.Term{Variable: e.Col, Row: e.Row, Col: e.Row, Value: e.Value})
+	}
+	for i := range g.weights {
+		g.weights[i] = weight
+	}
+	g.assembler.variables, g.assembler.blocks = variables, grown(g.assembler.blocks, 1)
+	g.assembler.blocks[0].load(matrix.Shape{Order: rows, Diagonal: true}, g.terms)
+	g.assembler.AddDiagonal(m, 0, g.weights)
+}

@@ -1,0 +1,129 @@
+// Package schur assembles the matrices A* D A that Newton's method meets after the matrix multiplier
+// is eliminated: A is the sparse derivative of the constraint, and D acts on one block at a time.
+// Every function adds to the lower triangle of a dense matrix with a row for each variable.
+package schur
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// Assembler holds an operator, sorted for assembly, and the scratch space.
+type Assembler struct {
+	variables int
+	blocks    []pattern
+
+	place                 []int // of a row among those of one part
+	product, picked, work []float64
+	gram, roots           []float64
+}
+
+// pattern is one block of the operator.
+type pattern struct {
+	matrix.Shape
+	// terms has no two at one place. In a full block, diagonal terms are halved, so that each stands
+	// for Value (e_row e_col' + e_col e_row').
+	terms []matrix.Term
+	// parts splits the terms: by variable in a full block, the densest first; by row in a diagonal one.
+	parts []part
+	rows  []int32
+}
+
+// part is a run of terms. In a full block it is A_variable, whose nonzero rows are listed.
+type part struct {
+	variable int
+	terms    []matrix.Term
+	rows     []int32
+}
+
+// Load takes in an operator on the given number of variables.
+func (a *Assembler) Load(operator *matrix.Operator, variables int) {
+	a.variables = variables
+	a.blocks = grown(a.blocks, len(operator.Layout))
+	for b, shape := range operator.Layout {
+		a.blocks[b].load(shape, operator.Terms[b])
+	}
+}
+
+func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
+	p.Shape, p.terms, p.parts = shape, append(p.terms[:0], terms...), p.parts[:0]
+	group := func(t matrix.Term) int32 { return t.Variable }
+	order := func(s, t matrix.Term) int {
+		return cmp.Or(int(s.Variable-t.Variable), int(s.Row-t.Row), int(s.Col-t.Col))
+	}
+	if shape.Diagonal {
+		group = func(t matrix.Term) int32 { return t.Row }
+		order = func(s, t matrix.Term) int { return cmp.Or(int(s.Row-t.Row), int(s.Variable-t.Variable)) }
+	}
+	slices.SortFunc(p.terms, order)
+	p.merge(order)
+
+	p.rows = slices.Grow(p.rows[:0], 2*len(p.terms))
+	for rest := p.terms; len(rest) > 0; {
+		end := 1
+		for end < len(rest) && group(rest[end]) == group(rest[0]) {
+			end++
+		}
+		p.parts = append(p.parts, p.newPart(rest[:end]))
+		rest = rest[end:]
+	}
+	if !shape.Diagonal {
+		slices.SortStableFunc(p.parts, func(s, t part) int { return len(t.terms) - len(s.terms) })
+	}
+}
+
+// merge adds up sorted terms at the same place, and drops zeros.
+func (p *pattern) merge(order func(s, t matrix.Term) int) {
+	merged := p.terms[:0]
+	for _, t := range p.terms {
+		if !p.Diagonal && t.Row == t.Col {
+			t.Value /= 2
+		}
+		if last := len(merged) - 1; last >= 0 && order(merged[last], t) == 0 {
+			merged[last].Value += t.Value
+		} else if t.Value != 0 {
+			merged = append(merged, t)
+		}
+	}
+	p.terms = merged
+}
+
+func (p *pattern) newPart(terms []matrix.Term) part {
+	rows := p.rows[len(p.rows):]
+	for _, t := range terms {
+		rows = append(rows, t.Row, t.Col)
+	}
+	slices.Sort(rows)
+	rows = slices.Compact(rows)
+	p.rows = p.rows[:len(p.rows)+len(rows)]
+	return part{int(terms[0].Variable), terms, rows}
+}
+
+// Norms calls visit with the Frobenius norm of each A_k that is not zero in a block.
+func (a *Assembler) Norms(block int, visit func(variable int, norm float64)) {
+	a.work = grown(a.work, a.variables)
+	squares, p := a.work, &a.blocks[block]
+	for _, t := range p.terms {
+		squares[t.Variable] = 0
+	}
+	for _, t := range p.terms {
+		copies := 1.0
+		if t.Row != t.Col {
+			copies = 2
+		} else if !p.Diagonal {
+			copies = 4
+		}
+		squares[t.Variable] += copies * t.Value * t.Value
+	}
+	for _, t := range p.terms {
+		if square := squares[t.Variable]; square > 0 {
+			visit(int(t.Variable), math.Sqrt(square))
+			squares[t.Variable] = 0
+		}
+	}
+}
+
+func grown[T any](buffer []T, size int) []T { return slices.Grow(buffer[:0], size)[:size] }

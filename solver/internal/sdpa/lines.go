@@ -1,0 +1,85 @@
+package sdpa
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// lines walks the lines of a file that hold data.
+type lines struct {
+	name   string
+	rest   string
+	number int
+	fields []string // of the present line, up to a comment
+}
+
+func isSeparator(r rune) bool {
+	switch r {
+	case ' ', '\t', ',', '{', '}', '(', ')':
+		return true
+	}
+	return (r < ' ' || r > '~') && unicode.IsSpace(r)
+}
+
+// next moves to the next line that is neither blank nor a comment.
+func (l *lines) next() bool {
+	for l.rest != "" {
+		var line string
+		line, l.rest, _ = strings.Cut(l.rest, "\n")
+		l.number++
+		if comment := strings.IndexAny(line, `"*=`); comment >= 0 {
+			line = line[:comment]
+		}
+		l.fields = l.fields[:0]
+		for field := range strings.FieldsFuncSeq(line, isSeparator) {
+			l.fields = append(l.fields, field)
+		}
+		if len(l.fields) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *lines) errorf(format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %s", l.name, max(l.number, 1), fmt.Sprintf(format, args...))
+}
+
+// header reads count numbers, from as many lines as they take. Text may follow them on a line.
+func (l *lines) header(what string, count int) ([]float64, error) {
+	var numbers []float64
+	for len(numbers) < count {
+		if !l.next() {
+			return nil, l.errorf("the file ends in %s, after %d of %d numbers", what, len(numbers), count)
+		}
+		for i, field := range l.fields {
+			v, ok := parseNumber(field)
+			if !ok && i > 0 && !strings.ContainsAny(field[:1], "0123456789+-.") {
+				break
+			}
+			if !ok {
+				return nil, l.errorf(`%s: %q is not a number; a comment line starts with " or *`, what, field)
+			}
+			numbers = append(numbers, v)
+		}
+	}
+	if len(numbers) > count {
+		return nil, l.errorf("%s: expected %d number(s), but by the end of this line there are %d", what, count, len(numbers))
+	}
+	return numbers, nil
+}
+
+// parseNumber reads a finite decimal number, whose exponent may have Fortran's D.
+func parseNumber(field string) (float64, bool) {
+	if strings.ContainsAny(field, "xX_") {
+		return 0, false
+	}
+	if d := strings.IndexAny(field, "dD"); d >= 0 {
+		field = field[:d] + "e" + field[d+1:]
+	}
+	v, err := strconv.ParseFloat(field, 64)
+	return v, err == nil && !math.IsInf(v, 0) && !math.IsNaN(v)
+}

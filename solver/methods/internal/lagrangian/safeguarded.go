@@ -1,0 +1,108 @@
+// Package lagrangian holds the methods that minimize an augmented Lagrangian in each iteration.
+package lagrangian
+
+import (
+	"context"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/descent"
+	"github.com/conesweep/conesweep/solver/internal/merit"
+)
+
+// Safeguarded is the method of Andreani, Haeser and Viana, as stated in Appendix D of Yamakawa and
+// Okuno's paper on the stabilized SQSDP method and with the settings of its Section 6. It minimizes by
+// a semismooth Newton method where they call a quasi-Newton code. The checker takes the place of the
+// tests of their Step 1, and rho_max ends a run whose subproblems have become all rounding error.
+var Safeguarded = solver.Algorithm{
+	Name:    "auglag-safeguarded",
+	Summary: "augmented Lagrangian method with multipliers projected on bounded sets",
+	Params: append([]solver.Param{
+		solver.Real("rho0", 10, solver.Above(0), "first penalty"),
+		solver.Real("tau", 0.5, solver.Open(0, 1), "the penalty stays if the infeasibility falls by this factor"),
+		solver.Real("gamma", 2, solver.Above(1), "factor by which the penalty otherwise grows"),
+		solver.Real("rho_max", 1e16, solver.Above(0), "the run stops when the penalty passes this"),
+		solver.Real("inner_tolerance", 1e-10, solver.Above(0), "gradient norm at which a minimization ends"),
+		solver.Integer("inner_iterations", 200, 1, 1_000_000, "most Newton steps in one minimization"),
+	}, merit.SafeguardParams...),
+	New: newSafeguarded,
+}
+
+type safeguarded struct {
+	params solver.Settings
+
+	point         *solver.Point
+	bounded       *solver.Point // y-bar and Z-bar
+	penalty       float64       // rho
+	infeasibility float64       // u
+
+	problem    *solver.Evaluator
+	lagrangian *merit.Augmented
+	safeguard  *merit.Safeguard
+	minimizer  *descent.Newton
+	change     []float64
+}
+
+func newSafeguarded(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	m := &safeguarded{
+		params:     params,
+		point:      problem.NewPoint(),
+		bounded:    problem.NewPoint(),
+		penalty:    params.Real("rho0"),
+		problem:    problem,
+		lagrangian: merit.NewAugmented(problem),
+		safeguard:  merit.NewSafeguard(params),
+		minimizer:  descent.NewNewton(problem.Variables),
+		change:     make([]float64, problem.Layout.Size()),
+	}
+	m.lagrangian.Set(1/m.penalty, m.bounded)
+	m.infeasibility = m.measure(m.lagrangian.Estimate(m.point.X))
+	return m, nil
+}
+
+func (m *safeguarded) Point() *solver.Point { return m.point }
+
+func (m *safeguarded) State(s *solver.State) {
+	s.Point(m.point, m.bounded)
+	s.Float(&m.penalty, &m.infeasibility)
+}
+
+func (m *safeguarded) Step(ctx context.Context, notes *solver.Notes) error {
+	if m.penalty > m.params.Real("rho_max") {
+		return solver.Stalled("the penalty has passed rho_max")
+	}
+	if dense.MaxAbs(m.point.X) > descent.Farthest {
+		return solver.Diverged("the augmented Lagrangian is unbounded below")
+	}
+	notes.Number("penalty", m.penalty)
+
+	// Step 2: minimize the augmented Lagrangian.
+	m.lagrangian.Set(1/m.penalty, m.bounded)
+	minimum, err := m.minimizer.Minimize(ctx, m.lagrangian, m.point.X, m.params.Real("inner_tolerance"), m.params.Integer("inner_iterations"))
+	if err != nil {
+		return err
+	}
+	notes.Step = 1
+	notes.Number("inner_iterations", float64(minimum.Iterations))
+	estimate := m.lagrangian.Estimate(m.point.X)
+
+	// Step 3: raise the penalty unless the infeasibility fell enough.
+	infeasibility := m.measure(estimate)
+	if !(infeasibility < m.params.Real("tau")*m.infeasibility) {
+		m.penalty *= m.params.Real("gamma")
+	}
+	m.infeasibility = infeasibility
+
+	// Step 4: update the multipliers, and project them for the next minimization.
+	m.point.Set(estimate)
+	m.bounded.Set(estimate)
+	m.safeguard.Project(m.bounded)
+	return nil
+}
+
+// measure returns u = max(|g|, |V|), where V = [Z-bar/rho - X]+ - Z-bar/rho.
+func (m *safeguarded) measure(estimate *solver.Point) float64 {
+	copy(m.change, estimate.Z.Data)
+	dense.Axpy(-1, m.bounded.Z.Data, m.change)
+	return max(dense.Norm(m.problem.Values(estimate.X).Equalities), dense.Norm(m.change)/m.penalty)
+}

@@ -1,0 +1,25 @@
+// Package methods registers the built-in methods. Import it for that effect.
+package methods
+
+import (
+	"embed"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/methods/internal/conic"
+	"github.com/conesweep/conesweep/solver/methods/internal/lagrangian"
+	"github.com/conesweep/conesweep/solver/methods/internal/stabilized"
+)
+
+//go:embed methods.go internal
+var code embed.FS
+
+func init() {
+	for _, algorithm := range []solver.Algorithm{
+		conic.PredictorCorrector,
+		lagrangian.Safeguarded,
+		stabilized.SQSDP,
+	} {
+		algorithm.Code = code
+		solver.RegisterAlgorithm(algorithm)
+	}
+}
