@@ -8,21 +8,17 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/conesweep/conesweep/internal/config"
 	"github.com/conesweep/conesweep/internal/stack/filelock"
+	"github.com/conesweep/conesweep/internal/stack/shell"
 )
 
 const (
 	databaseKey = "CONESWEEP_DATABASE_URL"
 	temporalKey = "CONESWEEP_TEMPORAL_ADDRESS"
-	// escapedQuote is how a shell spells ' between single quotes.
-	escapedQuote = `'\''`
 )
-
-var shellSafe = regexp.MustCompile(`^[\w@%+=:,./?-]*$`)
 
 // EnvFile is where `submit stack` announces its addresses.
 func EnvFile(settings config.Settings) string { return filepath.Join(settings.DataDir, "stack.env") }
@@ -106,7 +102,7 @@ func findAnnouncement(settings config.Settings) *announcement {
 	values := map[string]string{}
 	for line := range strings.Lines(string(content)) {
 		key, value, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "=")
-		values[key] = unquote(value)
+		values[key] = shell.Unquote(value)
 	}
 	a := &announcement{databaseURL: values[databaseKey], temporalAddress: values[temporalKey], file: file}
 	if a.withdrawn() || !agrees(settings.DatabaseURL, a.databaseURL) || !agrees(settings.TemporalAddress, a.temporalAddress) {
@@ -122,19 +118,13 @@ func agrees(configured, announced string) bool {
 	return announced != "" && (configured == "" || configured == announced)
 }
 
-// quote leaves a value bare where a shell allows, for readers that know no quotes.
+// quote leaves a value bare where an assignment allows, for readers that know
+// no quotes. There, the ? of a URL is no wildcard.
 func quote(value string) string {
-	if shellSafe.MatchString(value) {
+	if rest := strings.ReplaceAll(value, "?", ""); shell.Quote(rest) == rest {
 		return value
 	}
-	return "'" + strings.ReplaceAll(value, "'", escapedQuote) + "'"
-}
-
-func unquote(value string) string {
-	if inner, quoted := strings.CutPrefix(value, "'"); quoted {
-		return strings.ReplaceAll(strings.TrimSuffix(inner, "'"), escapedQuote, "'")
-	}
-	return value
+	return shell.Quote(value)
 }
 
 func remove(path string) error {

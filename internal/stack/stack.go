@@ -43,6 +43,15 @@ func Open(ctx context.Context, settings config.Settings, start StartTemporal, no
 	return open(ctx, settings, findAnnouncement(settings), start, notices)
 }
 
+// HasTemporal reports whether Open would find a server that outlasts the command.
+func HasTemporal(settings config.Settings) bool {
+	if shared := findAnnouncement(settings); shared != nil {
+		shared.file.Close()
+		return true
+	}
+	return settings.TemporalAddress != ""
+}
+
 // Await is Open for a command that needs Temporal and cannot start it: without
 // an address, it waits for `submit stack`.
 func Await(ctx context.Context, settings config.Settings, notices io.Writer) (*Stack, error) {

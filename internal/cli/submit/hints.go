@@ -1,0 +1,64 @@
+package submit
+
+import (
+	"os"
+	"path"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/conesweep/conesweep/internal/cli/display"
+	"github.com/conesweep/conesweep/internal/stack/shell"
+)
+
+// hints words commands that the user can paste into the same shell.
+type hints struct {
+	program string
+	flags   string // those of this command line that say where its data is
+}
+
+func newHints(cmd *cobra.Command) hints {
+	h := hints{program: invocation()}
+	// Not --database-url, which may hold a password.
+	for _, name := range []string{"config", "data-dir"} {
+		if flag := cmd.Flag(name); flag.Changed {
+			h.flags += " --" + name + " " + shell.Quote(flag.Value.String())
+		}
+	}
+	return h
+}
+
+// invocation is how the user started this program. Under `go run`, the
+// executable is a temporary file.
+func invocation() string {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.Contains(os.Args[0], "go-build") {
+		return "go run ." + strings.TrimPrefix(info.Path, info.Main.Path)
+	}
+	return shell.Quote(os.Args[0])
+}
+
+func (h hints) command(name string, arguments ...string) string {
+	line := h.program + " " + name + h.flags
+	for _, argument := range arguments {
+		if strings.HasPrefix(argument, "-") {
+			line += " --"
+		}
+		line += " " + shell.Quote(argument)
+	}
+	return display.Escape(line)
+}
+
+// query is the command that runs a select on one sweep.
+func (h hints) query(selection, sweep, conditions string) string {
+	return h.command("sql", selection+" where sweep = '"+strings.ReplaceAll(sweep, "'", "''")+"'"+conditions)
+}
+
+// worker is the command that starts the worker built beside this program.
+func (h hints) worker() string {
+	program := "worker"
+	if dir, name := path.Split(h.program); name == "submit" {
+		program = dir + program
+	}
+	return display.Escape(program + h.flags)
+}

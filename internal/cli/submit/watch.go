@@ -1,0 +1,104 @@
+package submit
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/taskqueue/v1"
+
+	"github.com/conesweep/conesweep/internal/cli/display"
+	"github.com/conesweep/conesweep/storage"
+	"github.com/conesweep/conesweep/workflows"
+)
+
+const (
+	progressInterval = 200 * time.Millisecond
+	workerInterval   = 5 * time.Second
+	// pollerLifetime is somewhat longer than a worker's long poll, at whose
+	// start Temporal notes the time.
+	pollerLifetime = 75 * time.Second
+)
+
+// watch shows a sweep's progress, and what holds it up, until stop is called.
+func (s *submission) watch(ctx context.Context, registered storage.Sweep) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var watchers sync.WaitGroup
+	watchers.Go(func() { s.watchProgress(ctx, registered) })
+	if !s.services.OwnsTemporal {
+		watchers.Go(func() { s.watchWorkers(ctx) })
+	}
+	return func() {
+		cancel()
+		watchers.Wait()
+		s.meter.Clear()
+	}
+}
+
+func (s *submission) watchProgress(ctx context.Context, registered storage.Sweep) {
+	began := time.Now()
+	noticed := map[storage.Notice]bool{}
+	away := false
+	repeat(ctx, progressInterval, func() {
+		progress, err := s.Store.Progress(ctx, registered)
+		if storage.Transient(err) && ctx.Err() == nil && !away {
+			fmt.Fprintf(s.meter, "Waiting for the database: %v\n", err)
+		}
+		if away = err != nil; away {
+			return
+		}
+		for _, notice := range progress.Notices {
+			if !noticed[notice] {
+				noticed[notice] = true
+				fmt.Fprintln(s.meter, describeNotice(notice))
+			}
+		}
+		s.meter.Show(display.Reading{
+			Finished: progress.Finished, Total: progress.Total, Computed: progress.Computed, Elapsed: time.Since(began),
+		})
+	})
+}
+
+func (s *submission) watchWorkers(ctx context.Context) {
+	said := false
+	repeat(ctx, workerInterval, func() {
+		unattended := s.unattended(ctx)
+		if unattended && !said {
+			s.askForWorkers()
+		}
+		said = unattended
+	})
+}
+
+// unattended reports whether Temporal knows of no live worker. It asks about
+// workflow tasks, for which a worker polls even when all its slots are busy.
+func (s *submission) unattended(ctx context.Context) bool {
+	queue, err := s.Temporal.DescribeTaskQueue(ctx, workflows.DefaultTaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
+	return err == nil && !slices.ContainsFunc(queue.GetPollers(), func(poller *taskqueue.PollerInfo) bool {
+		return time.Since(poller.GetLastAccessTime().AsTime()) < pollerLifetime
+	})
+}
+
+func (s *submission) askForWorkers() {
+	fmt.Fprintf(s.meter, "No worker is polling %s. The sweep waits until you start one: %s\n",
+		s.services.TemporalAddress, s.hints.worker())
+}
+
+func describeNotice(notice storage.Notice) string {
+	return display.Escape(fmt.Sprintf("Worker %s cannot serve this sweep: %s", notice.Worker, notice.Message))
+}
+
+// repeat does work at once, and then after each pause, until ctx ends.
+func repeat(ctx context.Context, pause time.Duration, work func()) {
+	for {
+		work()
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+	}
+}
