@@ -68,7 +68,7 @@ func nearCholesky(factor, a []float64, n int) bool {
 	for raise := 0.0; raise < 1e-2; raise = max(raise*30, 1e-15) {
 		copy(factor, a)
 		for i := range n {
-			if factor[i*n+i] *= 1 + raise; factor[i*n+i] == 0 {
+			if factor[i*n+i] = math.Abs(a[i*n+i]) * (1 + raise); factor[i*n+i] == 0 {
 				factor[i*n+i] = emptyRowPivot
 			}
 		}

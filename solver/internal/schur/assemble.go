@@ -34,14 +34,42 @@ func (a *Assembler) AddCongruence(ctx context.Context, m []float64, block int, v
 		if n*len(own.terms) > 1000 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if (len(own.terms)-1)*remaining*pairCost > (len(own.rows)+8)*n*n {
+		switch {
+		case own.column != nil:
+			a.addRankOne(m, own, p.parts[k:], v, n)
+		case (len(own.terms)-1)*remaining*pairCost > (len(own.rows)+8)*n*n:
 			a.addByProduct(m, own, p.parts[k:], v, n)
-		} else {
+		default:
 			a.addByPairs(m, own, p.parts[k:], v, n)
 		}
 		remaining -= len(own.terms)
 	}
 	return nil
+}
+
+// addRankOne uses V A V = u u' / pivot with u = V column. Besides being quick, it keeps the entry of
+// two such parts accurate where V nearly annihilates them, as on a problem with no interior.
+func (a *Assembler) addRankOne(m []float64, own part, others []part, v []float64, n int) {
+	a.work = grown(a.work, n)
+	u := a.work
+	clear(u)
+	for i, row := range own.rows {
+		dense.Axpy(own.column[i], v[int(row)*n:][:n], u)
+	}
+	for i := range others {
+		other, sum := &others[i], 0.0
+		if other.column != nil {
+			for j, row := range other.rows {
+				sum += other.column[j] * u[row]
+			}
+			sum *= sum / other.pivot
+		} else {
+			for _, t := range other.terms {
+				sum += 2 * t.Value * u[t.Row] * u[t.Col]
+			}
+		}
+		m[a.lower(own.variable, other.variable)] += sum / own.pivot
+	}
 }
 
 // addByPairs meets each term of own with each term of the others.

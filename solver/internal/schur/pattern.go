@@ -28,8 +28,9 @@ type pattern struct {
 	// for Value (e_row e_col' + e_col e_row').
 	terms []matrix.Term
 	// parts splits the terms: by variable in a full block, the densest first; by row in a diagonal one.
-	parts []part
-	rows  []int32
+	parts   []part
+	rows    []int32
+	columns []float64
 }
 
 // part is a run of terms. In a full block it is A_variable, whose nonzero rows are listed.
@@ -37,6 +38,9 @@ type part struct {
 	variable int
 	terms    []matrix.Term
 	rows     []int32
+	// If A is of rank one and not tiny, it is column column' / pivot, with an entry for each of the rows.
+	column []float64
+	pivot  float64
 }
 
 // Load takes in an operator on the given number of variables.
@@ -61,7 +65,7 @@ func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
 	slices.SortFunc(p.terms, order)
 	p.merge(order)
 
-	p.rows = slices.Grow(p.rows[:0], 2*len(p.terms))
+	p.rows, p.columns = slices.Grow(p.rows[:0], 2*len(p.terms)), p.columns[:0]
 	for rest := p.terms; len(rest) > 0; {
 		end := 1
 		for end < len(rest) && group(rest[end]) == group(rest[0]) {
@@ -99,7 +103,34 @@ func (p *pattern) newPart(terms []matrix.Term) part {
 	slices.Sort(rows)
 	rows = slices.Compact(rows)
 	p.rows = p.rows[:len(p.rows)+len(rows)]
-	return part{int(terms[0].Variable), terms, rows}
+	made := part{variable: int(terms[0].Variable), terms: terms, rows: rows}
+	if r := len(rows); r > 2 && len(terms) == r*(r+1)/2 {
+		p.factorRankOne(&made)
+	}
+	return made
+}
+
+// factorRankOne tests a part whose terms fill a triangle against the square of its first column.
+func (p *pattern) factorRankOne(own *part) {
+	const tolerance = 1e-14
+	column, pivot := p.columns[len(p.columns):], 2*own.terms[0].Value
+	terms := own.terms
+	for i := range own.rows {
+		for j, t := range terms[:i+1] {
+			if i == j {
+				t.Value *= 2
+			}
+			if j == 0 {
+				column = append(column, t.Value)
+			}
+			if !(math.Abs(column[i]*column[j]/pivot-t.Value) <= tolerance*math.Abs(t.Value)) {
+				return
+			}
+		}
+		terms = terms[i+1:]
+	}
+	p.columns = append(p.columns, column...)
+	own.column, own.pivot = p.columns[len(p.columns)-len(column):], pivot
 }
 
 // Norms calls visit with the Frobenius norm of each A_k that is not zero in a block.
