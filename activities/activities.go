@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -85,6 +86,7 @@ func (a *Activities) Register(r Registry) {
 
 // survey returns what is left of a sweep, and tidies up if that is nothing.
 func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []storage.Span, err error) {
+	defer keepAlive(ctx, new(atomic.Int64))()
 	err = a.serve(ctx, ref, func(sweep storage.Sweep) (err error) {
 		unfinished, err = a.store.Unfinished(ctx, ref, storage.Span{To: sweep.Total}, maxSurveySpans)
 		if err != nil || len(unfinished) > 0 {
@@ -98,16 +100,16 @@ func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []
 // probe fails whenever a batch would, so that batches which wait for a retry
 // are not taken for a large fleet at work.
 func (a *Activities) probe(ctx context.Context, ref storage.Ref) error {
+	defer keepAlive(ctx, new(atomic.Int64))()
 	return a.serve(ctx, ref, func(sweep storage.Sweep) error {
 		_, err := a.plans.load(ctx, a.store, sweep)
 		return err
 	})
 }
 
-// serve does an activity's work for the current revision of a sweep, with
-// heartbeats, and tells those who need to know of a failure.
+// serve does an activity's work for the current revision of a sweep, and
+// tells those who need to know of a failure.
 func (a *Activities) serve(ctx context.Context, ref storage.Ref, work func(storage.Sweep) error) error {
-	defer keepAlive(ctx)()
 	sweep, err := a.store.Current(ctx, ref)
 	if err == nil {
 		err = work(sweep)

@@ -3,6 +3,7 @@ package activities
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -43,7 +44,7 @@ type batch struct {
 	began   time.Time
 
 	todo         []storage.Entry // from the run in progress on
-	end          int             // of the positions that are still this batch's
+	end          *atomic.Int64   // of the positions that are still this batch's
 	deaths       []storage.Claim
 	checkpointed map[string]bool
 	claimID      storage.ClaimID
@@ -56,6 +57,12 @@ type batch struct {
 }
 
 func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outcome, err error) {
+	if end := 0; activity.GetHeartbeatDetails(ctx, &end) == nil {
+		request.Span.To = end // an earlier attempt may have released the rest
+	}
+	var end atomic.Int64
+	end.Store(int64(request.Span.To))
+	defer keepAlive(ctx, &end)()
 	computing, writing, release := lifetimes(ctx)
 	defer release()
 	err = a.serve(ctx, request.Sweep, func(sweep storage.Sweep) error {
@@ -65,7 +72,7 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		}
 		b := &batch{
 			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
-			began: time.Now(), end: request.Span.To, claimID: a.store.NewClaimID(),
+			began: time.Now(), end: &end, claimID: a.store.NewClaimID(),
 			flushes: time.Tick(flushInterval), overtime: time.After(request.TimeBox),
 		}
 		if err := b.findWork(ctx); err != nil {
@@ -198,7 +205,8 @@ func (b *batch) write(statement func(context.Context) error) error {
 
 // outcome hands back todo, except for the first keep runs.
 func (b *batch) outcome(keep int) Outcome {
-	rest := storage.Span{From: b.end, To: b.end}
+	end := int(b.end.Load())
+	rest := storage.Span{From: end, To: end}
 	if keep < len(b.todo) {
 		rest.From = b.todo[keep].Position
 	}
@@ -220,5 +228,6 @@ func (b *batch) releaseRest(ctx context.Context) {
 		b.options.Logger.Warn("cannot hand back the runs behind a long one", "sweep", b.sweep.Name, "error", err)
 		return
 	}
-	b.todo, b.end = b.todo[:1], released.Rest.From
+	b.todo = b.todo[:1]
+	b.end.Store(int64(released.Rest.From))
 }

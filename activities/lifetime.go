@@ -2,6 +2,7 @@ package activities
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -10,8 +11,9 @@ import (
 )
 
 // keepAlive sends heartbeats on a timer until the returned function is called.
-// The SDK passes on only as many as are needed.
-func keepAlive(ctx context.Context) (stop func()) {
+// The SDK passes on only as many as are needed. They carry the value of note to
+// the next attempt.
+func keepAlive(ctx context.Context, note *atomic.Int64) (stop func()) {
 	interval := time.Second
 	if timeout := activity.GetInfo(ctx).HeartbeatTimeout; timeout > 0 {
 		interval = min(interval, timeout/5)
@@ -24,7 +26,7 @@ func keepAlive(ctx context.Context) (stop func()) {
 			case <-done:
 				return
 			case <-ticks:
-				activity.RecordHeartbeat(ctx)
+				activity.RecordHeartbeat(ctx, note.Load())
 			}
 		}
 	}()

@@ -1,0 +1,23 @@
+# Three methods on four kinds of problem: 640 runs.
+#   submit run examples/quickstart.yaml
+name: quickstart
+
+algorithms:
+  - name: stabilized-sqsdp
+    params: {sigma0: [0.1, 0.01]} # a list is an axis of the grid
+  - auglag-safeguarded            # a bare name takes the defaults
+  - predictor-corrector           # for convex quadratic problems; not_applicable to the others
+
+instances:
+  - family: nearest-correlation
+    params: {n: [5, 10]}
+  - family: gaussian-channel
+    params: {n: [5, 10]}
+  - family: no-slater-partition   # the last two have no strictly feasible point
+    params: {n: [5, 10]}
+  - family: no-slater-basis
+    params: {n: [6, 8], m: 3}
+
+seeds: {from: 1, to: 20}
+
+limits: {tolerance: 1e-6, iterations: 200}
