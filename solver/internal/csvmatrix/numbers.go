@@ -1,0 +1,70 @@
+package csvmatrix
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	decimal = regexp.MustCompile(`^([-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+))(?:([eEdD][-+]?\d+)|[ \x{a0}\x{202f}]?(%))?$`)
+	// failedNumber matches what stands where a number should, and must never pass for a label.
+	failedNumber = regexp.MustCompile(`^(?i:[-+($€£]*[\d.,'’ \x{a0}\x{202f}]+(?:e[-+]?\d*)?[-)%€*]*|[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-?]+|#[a-z/0]+[!?]|#n/a|#+)$`)
+	// grouped matches a number whose one mark could as well separate thousands.
+	grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
+)
+
+// parseNumber reads a finite number with a decimal point or comma, and an exponent or a percent sign.
+func parseNumber(text string) (float64, bool) {
+	match := decimal.FindStringSubmatch(strings.ReplaceAll(text, "−", "-"))
+	if match == nil {
+		return 0, false
+	}
+	plain := strings.Replace(match[1], ",", ".", 1)
+	if match[2] != "" {
+		plain += "e" + match[2][1:]
+	} else if match[3] != "" {
+		plain += "e-2"
+	}
+	v, err := strconv.ParseFloat(plain, 64)
+	return v, err == nil
+}
+
+func isNumber(text string) bool {
+	_, ok := parseNumber(text)
+	return ok
+}
+
+func looksNumeric(text string) bool {
+	return isNumber(text) || (text != "#" && failedNumber.MatchString(text))
+}
+
+func isText(text string) bool { return text != "" && !looksNumeric(text) }
+
+// checkDecimalMarks refuses a table that has both decimal marks, or whose mark is not the usual one
+// for its separator and could everywhere be one of thousands.
+func (t *table) checkDecimalMarks() error {
+	var mark string
+	var firstRow, firstCol int
+	settled := false
+	for i, r := range t.rows {
+		for j, text := range r.cells {
+			at := strings.IndexAny(text, ".,")
+			switch {
+			case at < 0 || !isNumber(text):
+				continue
+			case mark == "":
+				mark, firstRow, firstCol = text[at:at+1], i, j
+			case text[at:at+1] != mark:
+				return t.errorf(i, j, "is %s, but %s is %s; use one decimal mark, and none for thousands",
+					text, t.describe(firstRow, firstCol), t.rows[firstRow].at(firstCol))
+			}
+			settled = settled || !grouped.MatchString(text)
+		}
+	}
+	if mark == "" || settled || (mark == ",") == (t.separator == ';') {
+		return nil
+	}
+	return t.errorf(firstRow, firstCol, "is %s, where %q may mark decimals or thousands; remove it, or show a fourth decimal",
+		t.rows[firstRow].at(firstCol), mark)
+}

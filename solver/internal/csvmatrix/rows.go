@@ -1,0 +1,101 @@
+package csvmatrix
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+)
+
+// row is a line that is not empty. Its cells are trimmed, and the last is not empty.
+type row struct {
+	line  int
+	cells []string
+}
+
+func (r row) at(j int) string {
+	if j >= len(r.cells) {
+		return ""
+	}
+	return r.cells[j]
+}
+
+// count returns the number of cells of a kind.
+func count(cells []string, is func(string) bool) int {
+	n := 0
+	for _, text := range cells {
+		if is(text) {
+			n++
+		}
+	}
+	return n
+}
+
+var (
+	separatorLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t ])"?[,;\t ]*\n`)
+	quoted        = regexp.MustCompile(`"[^"]*"`)
+)
+
+// splitRows returns the rows of a text, less the empty columns on their left, and its separator.
+func splitRows(name, text string) ([]row, rune, error) {
+	var separator rune
+	if match := separatorLine.FindStringSubmatch(text); match != nil {
+		separator, text = rune(match[1][0]), text[len(match[0])-1:]
+	} else {
+		separator = findSeparator(text)
+	}
+	if strings.Count(text, string(separator))+strings.Count(text, "\n") > maxCells {
+		return nil, 0, tooLarge(name)
+	}
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, true, separator != '\t'
+	var rows []row
+	margin := maxCells
+	for {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, 0, fmt.Errorf("%s: %w", name, err)
+		}
+		end := 0
+		for j := range cells {
+			if cells[j] = strings.TrimSpace(cells[j]); cells[j] != "" {
+				margin, end = min(margin, j), j+1
+			}
+		}
+		if line, _ := reader.FieldPos(0); end > 0 {
+			rows = append(rows, row{line, cells[:end]})
+		}
+	}
+	for i := range rows {
+		rows[i].cells = rows[i].cells[margin:]
+	}
+	return rows, separator, nil
+}
+
+// findSeparator returns the first separator that half of the last lines have outside quotes. The first
+// lines may be a title, and a comma comes late because it may be a decimal mark.
+func findSeparator(text string) rune {
+	const sampled = 8
+	var lines []string
+	for rest := text; rest != "" && len(lines) < sampled; {
+		start := strings.LastIndexByte(rest, '\n')
+		if line := strings.TrimSpace(rest[start+1:]); strings.ContainsAny(line, "0123456789") {
+			lines = append(lines, quoted.ReplaceAllString(strings.TrimRight(rest[start+1:], " \t"), "q"))
+		}
+		rest = rest[:max(start, 0)]
+	}
+	for _, separator := range ";\t|, " {
+		if 2*count(lines, func(line string) bool { return strings.ContainsRune(line, separator) }) >= max(len(lines), 1) {
+			return separator
+		}
+	}
+	return ','
+}
+
+func tooLarge(name string) error {
+	return fmt.Errorf("%s: the table has more than the limit of %d cells", name, maxCells)
+}
