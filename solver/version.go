@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/conesweep/conesweep/internal/yamlfile"
 )
 
 //go:embed *.go matrix internal
@@ -44,10 +46,10 @@ var versions = struct {
 }{of: map[[2]string]string{}}
 
 var sharedDigest = sync.OnceValue(func() string {
-	digest := codeDigest(sharedCode)
+	digest := codeDigest(sharedCode) + codeDigest(yamlfile.Code)
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range build.Deps {
-			if module.Path == "gonum.org/v1/gonum" {
+			if module.Path == "gonum.org/v1/gonum" || module.Path == "go.yaml.in/yaml/v3" {
 				digest += module.Version
 			}
 		}

@@ -7,16 +7,18 @@ import (
 	"github.com/conesweep/conesweep/solver"
 )
 
-//go:embed *.go
+//go:embed *.go textbook
 var code embed.FS
 
 func init() {
 	for _, family := range []solver.Family{
 		gaussianChannel,
+		modelFile,
 		nearestCorrelation,
 		noSlaterBasis,
 		noSlaterPartition,
 		sdpaFile,
+		textbook,
 	} {
 		family.Code = code
 		solver.RegisterFamily(family)

@@ -1,0 +1,12 @@
+# Problem MHS42 of the paper on the QP-free method: problem 42 of Hock and Schittkowski,
+# with a matrix inequality added.
+variables: {x: vector(4)}
+minimize: (x[1] - 1)^2 + (x[2] - 2)^2 + (x[3] - 3)^2 + (x[4] - 4)^2
+subject_to: |
+  x[1] == 2
+  x[3]^2 + x[4]^2 == 2
+  [[x[2] + x[3], 0, 0, 0],
+   [0, 2*x[4], x[1], 0],
+   [0, x[1], 2*x[4], 0],
+   [0, 0, 0, x[2] + x[3]]] >> 0
+start: {x: [1, 1, 1, 1]}

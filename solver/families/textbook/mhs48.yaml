@@ -1,0 +1,12 @@
+# Problem MHS48 of the paper on the QP-free method: problem 48 of Hock and Schittkowski,
+# with a matrix inequality added.
+variables: {x: vector(5)}
+minimize: (x[1] - 1)^2 + (x[2] - x[3])^2 + (x[4] - x[5])^2
+subject_to: |
+  x[1] + x[2] + x[3] + x[4] + x[5] == 5
+  x[3] - 2*(x[4] + x[5]) == -3
+  [[x[2] + x[3], 0, 0, 0],
+   [0, 2*x[4], x[1], 0],
+   [0, x[1], 2*x[4], 0],
+   [0, 0, 0, x[2] + x[3]]] >> 0
+start: {x: [3, 5, -3, 2, -2]}

@@ -1,0 +1,172 @@
+package algebra
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+)
+
+// maxDerivatives bounds the work of finding the gradients' patterns, and the entries of a Hessian.
+const maxDerivatives = 50_000_000
+
+var errTooDense = fmt.Errorf("the derivatives have more than the limit of %d terms", maxDerivatives)
+
+// A Tape evaluates a list of outputs and their derivatives without allocating. Gradients run forward
+// through the slots as sparse vectors, whose patterns are fixed; those of affine slots are computed once.
+type Tape struct {
+	variables   int
+	slots       []slot // the graph's, and then one for each output
+	firstOutput int
+	needed      []int32 // the slots that the outputs need, in order, without one and the variables
+	nonlinear   []int32 // those of them that are not affine
+
+	value         []float64
+	slope, bend   []float64 // of a function's slot: its first and second derivative
+	gradientStart []int32   // slot s has the part gradientStart[s]:gradientStart[s+1] of the next two
+	pattern       []int32   // variables, ascending
+	partial       []float64
+	scattered     []float64 // a gradient by variable, and zero between uses
+
+	curvature
+}
+
+// Compile returns the tape of some expressions of the graph.
+func (g *Graph) Compile(outputs []Expr) (*Tape, error) {
+	t := &Tape{variables: g.variables, slots: slices.Grow(slices.Clip(g.slots), len(outputs)), firstOutput: len(g.slots)}
+	for _, e := range outputs {
+		t.slots = append(t.slots, slot{expr: e, degree: g.Degree(e)})
+	}
+	t.value, t.slope, t.bend = make([]float64, len(t.slots)), make([]float64, len(t.slots)), make([]float64, len(t.slots))
+	t.value[one], t.scattered = 1, make([]float64, t.variables)
+	if err := t.findPatterns(t.findNeeded()); err != nil {
+		return nil, err
+	}
+	for _, s := range t.needed {
+		if t.slots[s].degree <= 1 {
+			t.differentiateSlot(s)
+		} else {
+			t.nonlinear = append(t.nonlinear, s)
+		}
+	}
+	return t, t.findCouplings()
+}
+
+// operands yields the slots that s reads, some of them more than once.
+func (s slot) operands() iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		if s.isFunction() {
+			yield(s.argument)
+		}
+		for _, t := range s.expr {
+			if !yield(t.u) || !yield(t.v) {
+				return
+			}
+		}
+	}
+}
+
+// findNeeded marks the slots on which some output depends.
+func (t *Tape) findNeeded() []bool {
+	isNeeded := make([]bool, len(t.slots))
+	for s := len(t.slots) - 1; s > t.variables; s-- {
+		if isNeeded[s] = isNeeded[s] || s >= t.firstOutput; isNeeded[s] {
+			t.needed = append(t.needed, int32(s))
+			for operand := range t.slots[s].operands() {
+				isNeeded[operand] = true
+			}
+		}
+	}
+	slices.Reverse(t.needed)
+	return isNeeded
+}
+
+// findPatterns lists the variables on which each needed slot depends.
+func (t *Tape) findPatterns(isNeeded []bool) error {
+	t.gradientStart = make([]int32, 2, len(t.slots)+1)
+	for k := range int32(t.variables) {
+		t.pattern, t.gradientStart = append(t.pattern, k), append(t.gradientStart, k+1)
+	}
+	work, lastSeenIn := 0, make([]int, t.variables)
+	for s := 1 + t.variables; s < len(t.slots); s++ {
+		if isNeeded[s] {
+			for operand := range t.slots[s].operands() {
+				variables := t.pattern[t.gradientStart[operand]:t.gradientStart[operand+1]]
+				if work += len(variables); work > maxDerivatives {
+					return errTooDense
+				}
+				for _, k := range variables {
+					if lastSeenIn[k] != s {
+						lastSeenIn[k], t.pattern = s, append(t.pattern, k)
+					}
+				}
+			}
+			slices.Sort(t.pattern[t.gradientStart[s]:])
+		}
+		t.gradientStart = append(t.gradientStart, int32(len(t.pattern)))
+	}
+	t.partial = make([]float64, len(t.pattern))
+	for k := range t.variables {
+		t.partial[k] = 1
+	}
+	return nil
+}
+
+// Evaluate returns the outputs at x. They are good until the tape is next used.
+func (t *Tape) Evaluate(x []float64) []float64 {
+	copy(t.value[1:1+t.variables], x)
+	for _, s := range t.needed {
+		if slot := &t.slots[s]; slot.isFunction() {
+			t.value[s] = slot.function.value(t.value[slot.argument])
+		} else {
+			t.value[s] = slot.expr.at(t.value)
+		}
+	}
+	return t.value[t.firstOutput:]
+}
+
+// Differentiate computes the gradients at x.
+func (t *Tape) Differentiate(x []float64) {
+	if len(t.nonlinear) > 0 {
+		t.Evaluate(x)
+	}
+	for _, s := range t.nonlinear {
+		t.differentiateSlot(s)
+	}
+}
+
+// Gradient returns the variables on which an output depends, and its derivatives by them at the
+// point of the last Differentiate. The caller must change neither.
+func (t *Tape) Gradient(output int) (variables []int32, partials []float64) {
+	return t.gradientOf(int32(t.firstOutput + output))
+}
+
+func (t *Tape) gradientOf(s int32) ([]int32, []float64) {
+	from, to := t.gradientStart[s], t.gradientStart[s+1]
+	return t.pattern[from:to], t.partial[from:to]
+}
+
+// differentiateSlot applies the chain rule to one slot.
+func (t *Tape) differentiateSlot(s int32) {
+	slot := &t.slots[s]
+	if slot.isFunction() {
+		t.slope[s], t.bend[s] = slot.function.derivatives(t.value[slot.argument], t.value[s])
+		t.scatter(t.slope[s], slot.argument)
+	}
+	for _, term := range slot.expr {
+		t.scatter(term.coefficient*t.value[term.u], term.v)
+		if term.u != one {
+			t.scatter(term.coefficient*t.value[term.v], term.u)
+		}
+	}
+	variables, partials := t.gradientOf(s)
+	for i, k := range variables {
+		partials[i], t.scattered[k] = t.scattered[k], 0
+	}
+}
+
+// scatter adds a multiple of a slot's gradient to t.scattered.
+func (t *Tape) scatter(scale float64, s int32) {
+	for i := t.gradientStart[s]; i < t.gradientStart[s+1]; i++ {
+		t.scattered[t.pattern[i]] += scale * t.partial[i]
+	}
+}

@@ -1,0 +1,50 @@
+// Package formula parses the matrix formulas of model files into syntax trees. It gives them no meaning.
+package formula
+
+import "fmt"
+
+// Kind says what a node of the tree is.
+type Kind int
+
+// The kinds of node, with what their Args hold.
+const (
+	Number    Kind = iota
+	Name           // Text
+	Call           // Text(Args...)
+	Sum            // two or more terms; a subtracted one is a Negation
+	Negation       // -Args[0]
+	Binary         // Args[0] Text Args[1], where Text is one of * / ^ .* ./ .^
+	Transpose      // Args[0]'
+	Index          // Args[0][Args[1:]...]
+	Range          // as an index: Args[0]:Args[1], or a bare colon without Args
+	List           // [Args...]
+)
+
+// Node is a formula or a part of one.
+type Node struct {
+	Kind   Kind
+	Offset int // in bytes, of the operator if there is one
+	Text   string
+	Value  float64 // of a Number
+	Args   []*Node
+}
+
+// Comparison is Left Relation Right, where Relation is one of == <= >= << >>.
+type Comparison struct {
+	Left, Right *Node
+	Relation    string
+	Offset      int // of the relation
+}
+
+// Error is a fault at a byte offset of a formula's text.
+type Error struct {
+	Offset  int
+	Message string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Errorf returns an [Error].
+func Errorf(offset int, format string, args ...any) error {
+	return &Error{offset, fmt.Sprintf(format, args...)}
+}
