@@ -32,10 +32,14 @@ type shift struct {
 func shiftWorkflow(ctx workflow.Context, in sweepInput, work assignment) error {
 	ctx, cancel := workflow.WithCancel(in.withActivityOptions(ctx))
 	s := &shift{assignment: work, in: in}
-	workflow.Go(ctx, s.measureFleet)
+	measuring := true
+	workflow.Go(ctx, func(ctx workflow.Context) {
+		s.measureFleet(ctx)
+		measuring = false
+	})
 	s.fail(s.dispatch(ctx))
 	cancel()
-	drain(ctx, func() bool { return len(s.inFlight) == 0 })
+	drain(ctx, func() bool { return len(s.inFlight) == 0 && !measuring })
 	return s.err
 }
 
@@ -52,7 +56,7 @@ func (s *shift) dispatch(ctx workflow.Context) error {
 			s.handOver(ctx, s.Backlog.runs())
 		case s.crowded:
 			s.crowded = false
-			s.handOver(ctx, s.Backlog.runs()/2)
+			s.handOver(ctx, (s.Backlog.runs()+1)/2) // rounded up, or the last run would wait here
 		case s.canStart():
 			s.start(ctx)
 		case len(s.inFlight) == 0:

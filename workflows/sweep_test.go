@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"testing"
@@ -34,17 +35,20 @@ func TestTheFleetIsKeptBusy(t *testing.T) {
 		cost        func(int) time.Duration
 		ideal       time.Duration
 		maxBatches  int
+		window      int // of a shift, if not the default
 	}{
-		{"a million short runs", 8, 1_000_000, each(time.Millisecond), 125 * time.Second, 1500},
-		{"one slot", 1, 20_000, each(time.Millisecond), 20 * time.Second, 100},
-		{"a few slow runs", 64, 64, each(10 * time.Minute), 10 * time.Minute, 64},
-		{"slow runs behind short ones", 32, 50_032, slowTail, 10 * time.Minute, 500},
-		{"more slots than one workflow may fill", 2500, 7500, each(10 * time.Minute), 30 * time.Minute, 7500},
-		{"one very long run, while shifts change", 2, 3600, oneVeryLong, time.Hour, 3600},
+		{"a million short runs", 8, 1_000_000, each(time.Millisecond), 125 * time.Second, 1500, 0},
+		{"one slot", 1, 20_000, each(time.Millisecond), 20 * time.Second, 100, 0},
+		{"a few slow runs", 64, 64, each(10 * time.Minute), 10 * time.Minute, 64, 0},
+		{"slow runs behind short ones", 32, 50_032, slowTail, 10 * time.Minute, 500, 0},
+		{"more slots than one workflow may fill", 160, 480, each(10 * time.Minute), 30 * time.Minute, 480, 16},
+		{"one very long run, while shifts change", 2, 3600, oneVeryLong, time.Hour, 3600, 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			f := newFleet(c.slots, c.runs, c.cost)
-			took := f.sweep(t, defaultBounds)
+			limits := defaultBounds
+			limits.Window = cmp.Or(c.window, limits.Window)
+			took := f.sweep(t, limits)
 			t.Logf("%v, %d batches, %d workflows", took, f.batches, len(f.histories))
 			if took > c.ideal+c.ideal/10 {
 				t.Errorf("took %v; a full fleet takes %v", took, c.ideal)
