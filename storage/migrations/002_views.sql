@@ -42,6 +42,12 @@ create view solutions as
 select run_id, x, y, conesweep_data.blocks_to_json(z, block_orders) as z, names
 from conesweep_data.points;
 
+-- Postgres fails on overflow and underflow, so a mean takes the extremes of a norm as 0 and Infinity.
+create function conesweep_data.summable(norm float8) returns float8
+language sql immutable parallel safe as $$
+    select case when norm < 1e-290 then 0 when norm > 1e290 then norm + 'Infinity' else norm end
+$$;
+
 create view summary as
 select sweep, algorithm, params, setting, family, instance, instance_params,
        count(*) as runs,
@@ -62,10 +68,10 @@ select sweep, algorithm, params, setting, family, instance, instance_params,
        avg(solve_seconds) filter (where ran) as mean_seconds,
        min(solve_seconds) filter (where ran) as min_seconds,
        max(solve_seconds) filter (where ran) as max_seconds,
-       sum(kkt_residual) filter (where ran) / count(*) filter (where ran) as mean_residual,
+       sum(conesweep_data.summable(kkt_residual)) filter (where ran) / count(*) filter (where ran) as mean_residual,
        min(kkt_residual) filter (where ran) as min_residual,
        max(kkt_residual) filter (where ran) as max_residual,
-       sum(multiplier_norm) filter (where ran) / count(*) filter (where ran) as mean_multiplier_norm,
+       sum(conesweep_data.summable(multiplier_norm)) filter (where ran) / count(*) filter (where ran) as mean_multiplier_norm,
        min(multiplier_norm) filter (where ran) as min_multiplier_norm,
        max(multiplier_norm) filter (where ran) as max_multiplier_norm
 -- avg would also sum squares, which overflow on a run that diverged.
