@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -122,11 +121,11 @@ func TestAwkwardValuesSurvive(t *testing.T) {
 		`|||0|0|0|0|family n=2|{"n": 2};1|0|nul� �|-Infinity|NaN|Infinity|5e-324|bad�|{"file": "a�b", "path": "c\\u0000"}`)
 	expect(t, s, `select objective, details from traces order by iteration`, `0|{};NaN|{"a": "NaN", "b": "-Infinity", "d": 0.1, "c�": "�"}`)
 	expect(t, s, `select x, y, z from solutions`, `{Infinity,0.1,-1e-300}|{}|[[[1, 2], [2, 4]], [5, "Infinity", 7], [[0.1]]]`)
-	if got := must(s.Solution(ctx, run.sharedID())); !reflect.DeepEqual(got, &Solution{*r.Point, run.Names}) {
+	if got := must(s.LoadRun(ctx, run.sharedID())); !reflect.DeepEqual(got.Result.Point, r.Point) || !reflect.DeepEqual(got.Names, run.Names) {
 		t.Errorf("read back %+v", got)
 	}
-	if _, err := s.Solution(ctx, runs[0].sharedID()); !errors.Is(err, ErrNotFound) {
-		t.Errorf("a run without a point: %v", err)
+	if got := must(s.LoadRun(ctx, runs[0].sharedID())); got.Result.Point != nil || got.Seed != nil {
+		t.Errorf("read back %+v for a run without a point or a seed", got)
 	}
 }
 
@@ -144,6 +143,9 @@ func TestALongTraceKeepsEachDetailWithItsIteration(t *testing.T) {
 		where objective = -iteration and details = case iteration % 3
 		    when 0 then '{}' when 1 then jsonb_build_object('d0', iteration)
 		    else jsonb_build_object('d0', iteration, 'd1', iteration + 1) end`, "2001|2001")
+	if got := must(s.LoadRun(ctx, run.sharedID())); !reflect.DeepEqual(got.Result.Trace, run.Result.Trace) {
+		t.Error("the trace does not read back as it was saved")
+	}
 }
 
 func TestSummaryAndComparison(t *testing.T) {

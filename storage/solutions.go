@@ -3,7 +3,6 @@ package storage
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -12,28 +11,23 @@ import (
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
-// Solution is the point that a run returned, bit for bit.
-type Solution struct {
-	solver.Point
-	Names []solver.Name // of the parts of X, if the problem has any
-}
-
-// Solution returns the solution of a run. It fails with [ErrNotFound] if there
-// is no such run, or if the run's method never started.
-func (s *Store) Solution(ctx context.Context, runID string) (*Solution, error) {
-	var solution Solution
-	var z []float64
-	var orders []int
-	err := s.pool.QueryRow(ctx, `select x, y, z, block_orders, names from conesweep_data.points where run_id = $1`,
-		cleanText(runID)).Scan(&solution.X, &solution.Y, &z, &orders, &solution.Names)
-	if err != nil {
-		return nil, fmt.Errorf("solution of run %q: %w", runID, noRowsAs(err, ErrNotFound))
-	}
-	solution.Z = matrix.NewBlocks(column(orders, func(order int) matrix.Shape {
-		return matrix.Shape{Order: max(order, -order), Diagonal: order < 0}
-	}))
-	copy(solution.Z.Data, z)
-	return &solution, nil
+// queuePoint reads the run's point, if its method started.
+func (run *StoredRun) queuePoint(batch *pgx.Batch) {
+	batch.Queue(`select x, y, z, block_orders, names from conesweep_data.points where run_id = $1`, run.ID).
+		QueryRow(func(row pgx.Row) error {
+			var point solver.Point
+			var z []float64
+			var orders []int
+			if err := row.Scan(&point.X, &point.Y, &z, &orders, &run.Names); err != nil {
+				return noRowsAs(err, nil)
+			}
+			point.Z = matrix.NewBlocks(column(orders, func(order int) matrix.Shape {
+				return matrix.Shape{Order: max(order, -order), Diagonal: order < 0}
+			}))
+			copy(point.Z.Data, z)
+			run.Result.Point = &point
+			return nil
+		})
 }
 
 func copyPoints(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run) error {

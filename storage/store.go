@@ -2,9 +2,9 @@
 // Postgres, and holds every line of SQL.
 //
 // Commands use [Open], [Store.Register], [Store.Find], [Store.Progress],
-// [Store.List], [Store.Compare], [Store.Solution] and [Store.Query]. The other
-// methods serve workers. Every write is idempotent, and a write for a revision
-// that is no longer current fails with [ErrSuperseded].
+// [Store.List], [Store.Compare], [Store.RunIDs], [Store.LoadRun] and
+// [Store.Query]. The other methods serve workers. Every write is idempotent, and
+// a write for a revision that is no longer current fails with [ErrSuperseded].
 package storage
 
 import (

@@ -104,3 +104,33 @@ func (c *traceChunk) write(b *copyBuffer, runID string, number int) {
 	b.array(pgtype.TextOID, len(c.keys), func(i int) { b.text(cleanText(c.keys[i].name)) })
 	b.array(pgtype.TextOID, len(c.keys), func(i int) { b.text(cleanText(c.keys[i].text)) })
 }
+
+// queueTrace reads the run's trace. The view would lose the order of the details.
+func (run *StoredRun) queueTrace(batch *pgx.Batch) {
+	batch.Queue(`
+		select t.iteration, t.objective, t.violation, t.kkt_residual, t.step, t.seconds, d.names, d.numbers, d.texts
+		from conesweep_data.trace_chunks c,
+		     unnest(c.iteration, c.objective, c.violation, c.kkt_residual, c.step, c.seconds)
+		         with ordinality t (iteration, objective, violation, kkt_residual, step, seconds, n),
+		     lateral (select array_agg(c.key_name[c.detail_key[k]] order by k) as names,
+		                     array_agg(c.detail_number[k] order by k) as numbers,
+		                     array_agg(c.key_text[c.detail_key[k]] order by k) as texts
+		              from generate_series(coalesce(c.detail_end[t.n - 1], 0) + 1, c.detail_end[t.n]) k) d
+		where c.run_id = $1 order by t.iteration`, run.ID).
+		Query(func(rows pgx.Rows) (err error) {
+			run.Result.Trace, err = pgx.CollectRows(rows, scanIterate)
+			return err
+		})
+}
+
+func scanIterate(row pgx.CollectableRow) (it solver.Iterate, err error) {
+	var names, texts []string
+	var numbers []float64
+	if err := row.Scan(&it.Iteration, &it.Objective, &it.Violation, &it.KKTResidual, &it.Step, &it.Seconds, &names, &numbers, &texts); err != nil {
+		return it, err
+	}
+	for k, name := range names {
+		it.Details = append(it.Details, solver.Detail{Name: name, Number: numbers[k], Text: texts[k]})
+	}
+	return it, nil
+}

@@ -57,7 +57,7 @@ func Execute(ctx context.Context, root *cobra.Command, arguments []string, stdou
 	root.PersistentPreRun = func(*cobra.Command, []string) { parsed = true }
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.Version = version()
-	root.InitDefaultHelpFlag() // or --help would take the next word for its value
+	root.InitDefaultHelpFlag()                     // or --help would take the next word for its value
 	root.SetArgs(append([]string{}, arguments...)) // nil would mean os.Args
 	root.SetOut(results)
 	root.SetErr(stderr)

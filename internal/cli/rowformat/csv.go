@@ -3,7 +3,11 @@ package rowformat
 import (
 	"bufio"
 	"encoding/csv"
+	"io"
+	"math"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/conesweep/conesweep/internal/cli/display"
@@ -46,6 +50,33 @@ func (e csvEncoder) row(values []storage.Value) error {
 }
 
 func (csvEncoder) end() error { return nil }
+
+// MatrixCSV writes numbers so that they read back exactly. A square matrix with
+// a label for each row gets them as a header, after an empty corner, and as a
+// first column.
+func MatrixCSV(out io.Writer, rows [][]float64, labels []string) error {
+	labelled := len(rows) > 0 && len(labels) == len(rows) && len(labels) == len(rows[0])
+	header, records := []string{""}, [][]string{}
+	for i, row := range rows {
+		var record []string
+		if labelled {
+			record = []string{inert(labels[i])}
+			header = append(header, record[0])
+		}
+		for _, v := range row {
+			cell := strconv.FormatFloat(v, 'g', -1, 64)
+			if math.IsInf(v, 0) { // to a spreadsheet, +Inf and -Inf are formulas
+				cell = inert(cell)
+			}
+			record = append(record, cell)
+		}
+		records = append(records, record)
+	}
+	if labelled {
+		records = slices.Insert(records, 0, header)
+	}
+	return csv.NewWriter(out).WriteAll(records)
+}
 
 // inert keeps text from commanding a terminal or a spreadsheet. The apostrophe
 // is what spreadsheets themselves put before such text.

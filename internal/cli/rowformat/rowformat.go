@@ -1,4 +1,5 @@
-// Package rowformat streams the rows of a query as a table, CSV or JSON.
+// Package rowformat streams the rows of a query as a table, CSV or JSON, and
+// writes a matrix as CSV.
 package rowformat
 
 import (

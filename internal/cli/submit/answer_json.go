@@ -1,6 +1,7 @@
 package submit
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -18,10 +19,10 @@ import (
 type answerRow struct {
 	Sweep          *string         `json:"sweep"`
 	RunID          *string         `json:"run_id"`
-	Algorithm      string          `json:"algorithm"`
+	Algorithm      *string         `json:"algorithm"`
 	Params         json.RawMessage `json:"params"`
-	Family         string          `json:"family"`
-	Instance       string          `json:"instance"`
+	Family         *string         `json:"family"`
+	Instance       *string         `json:"instance"`
 	InstanceParams json.RawMessage `json:"instance_params"`
 	Seed           *int64          `json:"seed"`
 	Status         solver.Status   `json:"status"`
@@ -39,40 +40,83 @@ type answerRow struct {
 	SolverVersion  string          `json:"solver_version"`
 	FinishedAt     time.Time       `json:"finished_at"`
 	Solved         bool            `json:"solved"`
-	Setting        string          `json:"setting"`
+	Setting        *string         `json:"setting"`
 	Position       *int            `json:"position"`
 	X              []number        `json:"x"`
 	Y              []number        `json:"y"`
 	Z              []block         `json:"z"`
 	Names          []solver.Name   `json:"names"`
+
+	Variables map[string]variable `json:"variables,omitempty"` // x under its names
+	Trace     []traceRow          `json:"trace,omitzero"`      // of a stored run
 }
 
-func (a answer) writeJSON(out io.Writer) error {
-	setting, subject, r := a.run.Setting, a.run.Subject, a.result
-	version, err := solver.Version(setting.Algorithm, subject.Family)
-	if err != nil {
-		return err
-	}
+// traceRow has the columns of the view traces, but for run_id.
+type traceRow struct {
+	Iteration   int               `json:"iteration"`
+	Objective   number            `json:"objective"`
+	Violation   number            `json:"violation"`
+	KKTResidual number            `json:"kkt_residual"`
+	Step        number            `json:"step"`
+	Seconds     float64           `json:"seconds"`
+	Details     map[string]detail `json:"details"`
+}
+
+func (a answer) row() answerRow {
+	r := a.Result
 	row := answerRow{
-		Algorithm: setting.Algorithm, Params: setting.ParamsJSON(), Setting: setting.Label,
-		Family: subject.Family, Instance: subject.Label, InstanceParams: subject.ParamsJSON(),
-		Status: r.Status, Message: r.Message,
-		Solved:    slices.Contains([]solver.Status{solver.StatusKKT, solver.StatusInfeasible, solver.StatusUnbounded}, r.Status),
+		Sweep: orNull(a.Sweep), RunID: orNull(a.ID), Worker: orNull(a.Worker), Seed: a.Seed,
+		Status: r.Status, Message: r.Message, Solved: a.solved(),
 		Objective: number(r.Objective), Violation: number(r.Violation),
 		KKTResidual: number(r.KKT), KKTRelative: number(r.Relative), MultiplierNorm: number(r.MultiplierNorm),
-		Iterations: r.Iterations, SolveSeconds: r.Elapsed.Seconds(), Attempts: 1,
-		SolverVersion: version, FinishedAt: time.Now().UTC(), Names: a.names,
+		Iterations: r.Iterations, SolveSeconds: r.Elapsed.Seconds(), Attempts: a.Attempts,
+		SolverVersion: a.Version, FinishedAt: a.FinishedAt.UTC(), Names: a.Names,
+		Algorithm: orNull(a.Method.Name), Setting: orNull(a.Method.Title), Params: json.RawMessage(cmp.Or(a.Method.Params, "null")),
+		Family: orNull(a.Instance.Name), Instance: orNull(a.Instance.Title), InstanceParams: json.RawMessage(cmp.Or(a.Instance.Params, "null")),
 	}
-	if subject.Seeded {
-		row.Seed = &a.run.Seed
+	if a.Sweep != "" {
+		row.Position = &a.Position
+	}
+	if r.Resumed {
+		row.ResumedFrom = &r.ResumedFrom
 	}
 	if r.Point != nil {
 		row.X, row.Y, row.Z = numbers(r.Point.X), numbers(r.Point.Y), []block{}
 		for _, b := range r.Point.Z.Block {
 			row.Z = append(row.Z, block(b))
 		}
+		row.Variables = map[string]variable{}
+		for _, name := range a.Names {
+			row.Variables[name.Name] = name.Read(r.Point.X)
+		}
 	}
-	encoded, err := json.Marshal(row)
+	if a.stored() {
+		row.Trace = traceRows(r.Trace)
+	}
+	return row
+}
+
+func traceRows(trace []solver.Iterate) []traceRow {
+	rows := make([]traceRow, len(trace))
+	for i, it := range trace {
+		rows[i] = traceRow{it.Iteration, number(it.Objective), number(it.Violation), number(it.KKTResidual),
+			number(it.Step), it.Seconds, map[string]detail{}}
+		for _, d := range it.Details {
+			rows[i].Details[d.Name] = detail(d)
+		}
+	}
+	return rows
+}
+
+func orNull(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+func (a answer) writeJSON(out io.Writer) error {
+	encoded, err := json.Marshal(a.row())
 	if err != nil {
 		return err
 	}
@@ -112,4 +156,28 @@ func (b block) MarshalJSON() ([]byte, error) {
 		return json.Marshal(numbers(b.Data))
 	}
 	return json.Marshal(slices.Collect(slices.Chunk(numbers(b.Data), b.Order)))
+}
+
+// variable is a number, a list if it is one column, or else a list of rows.
+type variable [][]float64
+
+func (v variable) MarshalJSON() ([]byte, error) {
+	entries := numbers(slices.Concat(v...))
+	switch len(entries) {
+	case 1:
+		return json.Marshal(entries[0])
+	case 0, len(v):
+		return json.Marshal(entries)
+	}
+	return json.Marshal(slices.Collect(slices.Chunk(entries, len(v[0]))))
+}
+
+// detail is a word or a number.
+type detail solver.Detail
+
+func (d detail) MarshalJSON() ([]byte, error) {
+	if d.Text != "" {
+		return json.Marshal(d.Text)
+	}
+	return json.Marshal(number(d.Number))
 }

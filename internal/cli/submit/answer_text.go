@@ -1,6 +1,7 @@
 package submit
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
@@ -16,20 +17,46 @@ const (
 )
 
 func (a answer) writeText(out io.Writer) error {
-	r := a.result
-	instance := a.run.Subject.Label
-	if a.run.Subject.Seeded {
-		instance += fmt.Sprintf(", seed %d", a.run.Seed)
-	}
 	table := display.NewTable(out, display.Left(""), display.Left(""))
+	a.addIdentity(table)
+	a.addOutcome(table)
+	if err := table.Flush(); err != nil || a.Result.Point == nil {
+		return err
+	}
+	if a.stored() && len(a.Result.Trace) > 0 {
+		fmt.Fprintln(out)
+		show := traceTo(out)
+		for _, row := range a.Result.Trace {
+			show(row)
+		}
+	}
+	return writeVariables(out, a.variables(), a.Result.Point.X)
+}
+
+func (a answer) addIdentity(table *display.Table) {
+	if a.stored() {
+		table.Row("run_id", a.ID)
+		table.Row("sweep", cmp.Or(a.Sweep, "none: an edit of its spec left this run out"))
+	}
+	if a.Method.Name == "" {
+		return
+	}
+	instance := a.Instance.Title
+	if a.Seed != nil {
+		instance += fmt.Sprintf(", seed %d", *a.Seed)
+	}
 	table.Row("instance", instance)
-	table.Row("algorithm", a.run.Setting.Label)
+	table.Row("algorithm", a.Method.Title)
+}
+
+func (a answer) addOutcome(table *display.Table) {
+	r := a.Result
 	table.Row("status", string(r.Status))
 	if r.Message != "" {
 		table.Row("message", r.Message)
 	}
 	if r.Point == nil {
-		return table.Flush()
+		return
 	}
 	table.Row("objective", fmt.Sprintf("%.10g", r.Objective))
 	table.Row("violation", fmt.Sprintf("%.2e", r.Violation))
@@ -38,17 +65,25 @@ func (a answer) writeText(out io.Writer) error {
 	table.Row("multiplier_norm", fmt.Sprintf("%.2e", r.MultiplierNorm))
 	table.Row("iterations", strconv.Itoa(r.Iterations))
 	table.Row("time", display.Duration(r.Elapsed))
-	if err := table.Flush(); err != nil {
-		return err
+	if r.Resumed {
+		table.Row("resumed_from", strconv.Itoa(r.ResumedFrom))
 	}
-	return writeVariables(out, a.names, r.Point.X)
+}
+
+// traceTo writes the heading of a trace, and returns what writes a row.
+func traceTo(out io.Writer) func(solver.Iterate) {
+	fmt.Fprintf(out, "%5s  %16s  %9s  %9s  %9s\n", "iter", "objective", "violation", "residual", "step")
+	return func(row solver.Iterate) {
+		line := fmt.Sprintf("%5d  %16.9e  %9.2e  %9.2e  %9.2e", row.Iteration, row.Objective, row.Violation, row.KKTResidual, row.Step)
+		for _, detail := range row.Details {
+			line += "  " + detail.String()
+		}
+		fmt.Fprintln(out, display.Escape(line))
+	}
 }
 
 // writeVariables shows x under the user's names for its parts.
 func writeVariables(out io.Writer, names []solver.Name, x []float64) error {
-	if len(names) == 0 && len(x) > 0 {
-		names = []solver.Name{{Name: "x", Rows: len(x), Cols: 1}}
-	}
 	for _, name := range names {
 		fmt.Fprintf(out, "\n%s =", display.Escape(name.Name))
 		if name.Size() == 1 {
@@ -85,7 +120,7 @@ func writeMatrix(out io.Writer, name solver.Name, x []float64) error {
 	}
 	err := table.Flush()
 	if rows < name.Rows || cols < name.Cols {
-		fmt.Fprintf(out, "  ... the first %d x %d of %d x %d; --format json has them all\n", rows, cols, name.Rows, name.Cols)
+		fmt.Fprintf(out, "  ... the first %d x %d of %d x %d; --write and --format json have them all\n", rows, cols, name.Rows, name.Cols)
 	}
 	return err
 }

@@ -164,7 +164,21 @@ func (s *submission) compute(ctx context.Context, registered storage.Sweep) erro
 	if err != nil && ctx.Err() != nil && s.services.OwnsTemporal {
 		fmt.Fprintln(s.meter, "Stopping: saving the runs in flight. A second Ctrl-C stops at once.")
 	}
+	if err == nil || errors.Is(err, storage.ErrSuperseded) {
+		return s.confirm(ctx, registered)
+	}
 	return err
+}
+
+// confirm asks this command's own database whether the sweep is done or
+// superseded. Workers that say so of an unfinished sweep have looked in another.
+func (s *submission) confirm(ctx context.Context, registered storage.Sweep) error {
+	progress, err := s.Store.Progress(ctx, registered)
+	if err != nil || progress.Done() {
+		return err
+	}
+	return fmt.Errorf("a worker on %s uses another database than this command. "+
+		"Give all of them the same CONESWEEP_DATABASE_URL, and run the sweep again", s.services.TemporalAddress)
 }
 
 // explain says what becomes of a sweep that is no longer waited for.

@@ -36,10 +36,21 @@ seeds: {from: 1, to: 10}
 	u.startedNothing()
 }
 
-// stored registers a sweep of three runs, and gives the first ones these verdicts.
+// stored is storedRuns for runs of which only the verdicts matter.
 func (u *user) stored(name string, verdicts ...solver.Status) (spec string) {
 	u.t.Helper()
-	spec = u.write("spec.yaml", fmt.Sprintf("name: %q\nalgorithms: [panics]\ninstances: [gaussian-channel]\nseeds: [1, 2, 3]\n", name))
+	runs := make([]storage.Run, len(verdicts))
+	for i, verdict := range verdicts {
+		runs[i].Result = &solver.Result{Status: verdict, Message: "because " + string(verdict), Iterations: 10 * (i + 1), Elapsed: time.Second}
+	}
+	return u.storedRuns(name, runs...)
+}
+
+// storedRuns registers a sweep of at least three runs, and stores these as its first.
+func (u *user) storedRuns(name string, runs ...storage.Run) (spec string) {
+	u.t.Helper()
+	spec = u.write("spec.yaml", fmt.Sprintf("name: %q\nalgorithms: [panics]\ninstances: [gaussian-channel]\nseeds: {from: 1, to: %d}\n",
+		name, max(3, len(runs))))
 	plan, err := sweep.Load(spec)
 	if err != nil {
 		u.t.Fatal(err)
@@ -53,13 +64,9 @@ func (u *user) stored(name string, verdicts ...solver.Status) (spec string) {
 	if err != nil {
 		u.t.Fatal(err)
 	}
-	runs := make([]storage.Run, len(verdicts))
-	for i, verdict := range verdicts {
-		label := storage.Label{Name: "m", Title: "my method", Params: "{}"}
-		runs[i] = storage.Run{
-			Entry:  storage.Entry{Position: i, Key: fmt.Sprint(i), Method: label, Instance: label},
-			Result: &solver.Result{Status: verdict, Message: "because " + string(verdict), Iterations: 10 * (i + 1), Elapsed: time.Second},
-		}
+	label := storage.Label{Name: "m", Title: "my method", Params: "{}"}
+	for i := range runs {
+		runs[i].Entry = storage.Entry{Position: i, Key: fmt.Sprint(i), Method: label, Instance: label}
 	}
 	if err := store.Save(u.t.Context(), registered, runs); err != nil {
 		u.t.Fatal(err)

@@ -1,38 +1,29 @@
 package submit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/conesweep/conesweep/internal/cli"
-	"github.com/conesweep/conesweep/internal/cli/display"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/sweep"
 )
 
-// answer is a finished run, with the names of its variables.
-type answer struct {
-	run    sweep.Run
-	names  []solver.Name
-	result *solver.Result
-}
-
-var (
-	answerFormats = map[string]func(answer, io.Writer) error{"text": answer.writeText, "json": answer.writeJSON}
-	criteria      = map[string]solver.Criterion{"relative": solver.Relative, "absolute": solver.Absolute}
-)
+var criteria = map[string]solver.Criterion{"relative": solver.Relative, "absolute": solver.Absolute}
 
 type solveFlags struct {
-	request           sweep.Request
-	criterion, format string
-	trace             bool
+	answerFlags
+	request   sweep.Request
+	criterion string
+	trace     bool
 }
 
 func solveCommand() *cobra.Command {
@@ -45,7 +36,7 @@ It needs no service and stores nothing.
 
 --set takes the parameters of the family and of the method. Where both have
 one of a name, write algorithm.NAME for the method's.`,
-		Example: `  submit solve nearest-correlation --set n=5 --seed 3
+		Example: `  submit solve nearest-correlation --set n=5 --seed 3 --write X=repaired.csv
   submit solve problem.dat-s --tolerance 1e-8 --format json
   submit solve gaussian-channel --algorithm auglag-safeguarded --trace`,
 		Args: one("a file or a family"),
@@ -62,9 +53,8 @@ one of a name, write algorithm.NAME for the method's.`,
 	flags.StringVar(&f.criterion, "criterion", string(limits.Criterion), "measure that residual as `relative` or absolute")
 	flags.IntVar(&limits.Iterations, "iterations", limits.Iterations, "stop after `N` iterations")
 	flags.DurationVar(&limits.Time, "time", limits.Time, "stop after this `duration`")
-	flags.StringVar(&f.format, "format", "text", "write the answer as `text` or json")
 	flags.BoolVar(&f.trace, "trace", false, "show each iteration on standard error")
-	offer(cmd, "format", slices.Sorted(maps.Keys(answerFormats))...)
+	f.declare(cmd)
 	offer(cmd, "criterion", slices.Sorted(maps.Keys(criteria))...)
 	offer(cmd, "algorithm", algorithmsCommand().ValidArgs...)
 	return cmd
@@ -83,7 +73,7 @@ func defaultAlgorithm(problem solver.Problem) string {
 }
 
 func (f solveFlags) solve(cmd *cobra.Command) error {
-	write, err := choose("format", f.format, answerFormats)
+	output, err := f.parse(f.inputs()...)
 	if err != nil {
 		return err
 	}
@@ -97,21 +87,51 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 	if err != nil {
 		return cli.BadInput(err)
 	}
+	a, err := unsolved(run, problem)
+	if err != nil {
+		return err
+	}
+	if err := output.check(namesOrX(a.Names, problem.Structure().Variables)); err != nil {
+		return err
+	}
 	var options solver.Options
 	if f.trace {
 		options.Observe = traceTo(cmd.ErrOrStderr())
 	}
-	result, err := solver.Solve(cmd.Context(), run.Task(problem), options)
-	if err != nil {
+	if a.Result, err = solver.Solve(cmd.Context(), run.Task(problem), options); err != nil {
 		return err
 	}
-	if err := write(answer{run, problem.Structure().Names, result}, cmd.OutOrStdout()); err != nil {
+	a.FinishedAt = time.Now()
+	if err := output.deliver(cmd, a); err != nil {
 		return err
 	}
-	if result.Status == solver.StatusError {
+	if a.Result.Status == solver.StatusError {
 		return errors.New("the run ended in error")
 	}
 	return nil
+}
+
+// inputs lists the words of the command line that may name an input file.
+func (f solveFlags) inputs() []string {
+	words := []string{f.request.Target}
+	for _, assignment := range f.request.Set {
+		_, value, _ := strings.Cut(assignment, "=")
+		words = append(words, value)
+	}
+	return words
+}
+
+// unsolved is an answer that lacks only its result.
+func unsolved(run sweep.Run, problem solver.Problem) (a answer, err error) {
+	setting, subject := run.Setting, run.Subject
+	a.Method = storage.Label{Name: setting.Algorithm, Title: setting.Label, Params: string(setting.ParamsJSON())}
+	a.Instance = storage.Label{Name: subject.Family, Title: subject.Label, Params: string(subject.ParamsJSON())}
+	a.Names, a.Attempts = problem.Structure().Names, 1
+	if subject.Seeded {
+		a.Seed = &run.Seed
+	}
+	a.Version, err = solver.Version(setting.Algorithm, subject.Family)
+	return a, err
 }
 
 func checkLimits(limits solver.Limits) error {
@@ -124,15 +144,4 @@ func checkLimits(limits solver.Limits) error {
 		return fmt.Errorf("--time must be positive, not %s", limits.Time)
 	}
 	return nil
-}
-
-func traceTo(out io.Writer) func(solver.Iterate) {
-	fmt.Fprintf(out, "%5s  %16s  %9s  %9s  %9s\n", "iter", "objective", "violation", "residual", "step")
-	return func(row solver.Iterate) {
-		line := fmt.Sprintf("%5d  %16.9e  %9.2e  %9.2e  %9.2e", row.Iteration, row.Objective, row.Violation, row.KKTResidual, row.Step)
-		for _, detail := range row.Details {
-			line += "  " + detail.Name + "=" + cmp.Or(detail.Text, fmt.Sprintf("%.3g", detail.Number))
-		}
-		fmt.Fprintln(out, display.Escape(line))
-	}
 }

@@ -39,7 +39,7 @@ func TestSolveWritesJSONWithTheColumnsOfTheViews(t *testing.T) {
 	}
 
 	u.withDatabase()
-	header := u.output("sql", "select * from results join solutions using (run_id)", "--format", "csv")
+	header := u.output("sql", "select *, null as variables from results join solutions using (run_id)", "--format", "csv")
 	want := slices.Sorted(strings.SplitSeq(strings.TrimSpace(header), ","))
 	if got := slices.Sorted(maps.Keys(columns)); !slices.Equal(got, want) {
 		t.Errorf("got the columns %v, want %v", got, want)

@@ -36,7 +36,7 @@ Exit status: 0 done, whatever the verdicts; 1 a failure, or runs in error;
 	}
 	config.AddFlags(root.PersistentFlags())
 	root.AddCommand(
-		runCommand(start), listCommand(), statusCommand(), sqlCommand(),
+		runCommand(start), listCommand(), statusCommand(), showCommand(), sqlCommand(),
 		solveCommand(), algorithmsCommand(), familiesCommand(), stackCommand(start),
 	)
 	return root
