@@ -51,6 +51,9 @@ type Solver struct {
 	scaledRest matrix.Blocks // residual.slack, scaled
 	best       *solver.Point
 	pivot      bool // elimination has proved too inaccurate
+
+	firstGap float64 // <S, Sigma> at the start
+	dualRest float64 // the fraction of the first dual residual that is left
 }
 
 // residual holds the left-hand sides of the three linear equations, with S moved to the left.
@@ -107,6 +110,7 @@ func (s *Solver) Start(p Problem) {
 			s.Point.Z.Block[b].Add(i, i, dual)
 		}
 	}
+	s.firstGap, s.dualRest = dense.Dot(s.Slack.Data, s.Point.Z.Data), 1
 }
 
 // State passes the iterate to or from a checkpoint, for a solver that has been started.
@@ -114,6 +118,7 @@ func (s *Solver) State(state *solver.State) {
 	state.Point(s.Point)
 	state.Floats(s.Slack.Data)
 	state.Bool(&s.pivot)
+	state.Float(&s.dualRest)
 }
 
 // measure computes the residual at the iterate.

@@ -53,10 +53,28 @@ func (s *Solver) step(ctx context.Context) (Progress, error) {
 	if err := ctx.Err(); err != nil {
 		return progress, err
 	}
+	share := s.pace(progress.Centering * gap)
 	s.solveNewton(true)
 	progress.PrimalStep, progress.DualStep = s.stepLengths(0.9 + 0.09*reach)
-	err := s.advance(&progress)
-	return progress, err
+	if err := s.advance(&progress); err != nil {
+		return progress, err
+	}
+	s.dualRest *= 1 - share*progress.DualStep
+	return progress, nil
+}
+
+// pace scales the dual residual down to the share that this step is to remove, and returns that share.
+// Where no Sigma is strictly feasible, d grows like the gap over that residual, and its rounding errors
+// with it. So the residual may fall faster than the gap, but only by a bounded factor.
+func (s *Solver) pace(aimedGap float64) float64 {
+	const lead = 1e3
+	keep := aimedGap / s.firstGap / lead
+	if !(keep > 0) {
+		return 1
+	}
+	share := max(0, 1-keep/s.dualRest)
+	dense.Scale(share, s.residual.dual)
+	return share
 }
 
 // factor scales the cones at the iterate, and factors the Schur matrix H + A* (W . W + sigma)^-1 A.

@@ -16,7 +16,7 @@ var PredictorCorrector = solver.Algorithm{
 	Name:    "predictor-corrector",
 	Summary: "Mehrotra's interior-point method with Nesterov-Todd scaling, for affine constraints and a convex quadratic objective",
 	Params: []solver.Param{
-		solver.Integer("patience", 10, 1, 1_000_000, "the run stops after this many steps in a row that are shorter than 0.01"),
+		solver.Integer("patience", 20, 1, 1_000_000, "the run stops after this many iterations in a row with a primal or dual step below 0.01"),
 	},
 	New: newPredictorCorrector,
 }
@@ -86,7 +86,7 @@ func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) erro
 	if errors.Is(err, qsdp.ErrBreakdown) {
 		return solver.Stalled(err.Error())
 	}
-	if m.shortSteps++; max(progress.PrimalStep, progress.DualStep) >= 0.01 {
+	if m.shortSteps++; min(progress.PrimalStep, progress.DualStep) >= 0.01 {
 		m.shortSteps = 0
 	}
 	notes.Step = progress.PrimalStep
