@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/methods/internal/conic"
+	"github.com/conesweep/conesweep/solver/methods/internal/interior"
 	"github.com/conesweep/conesweep/solver/methods/internal/lagrangian"
 	"github.com/conesweep/conesweep/solver/methods/internal/stabilized"
 )
@@ -16,6 +17,9 @@ var code embed.FS
 func init() {
 	for _, algorithm := range []solver.Algorithm{
 		conic.PredictorCorrector,
+		interior.IPM,
+		interior.Local,
+		interior.Shifted,
 		lagrangian.Safeguarded,
 		stabilized.SQSDP,
 	} {

@@ -47,10 +47,38 @@ func (s *System) Factor(jacobian *matrix.Sparse, sigma float64) bool {
 	if s.m == 0 {
 		return nearCholesky(s.factor, s.M, s.n)
 	}
-	copy(s.factor, s.M)
-	if !dense.Cholesky(s.factor, s.n) {
+	if !s.definite() {
 		return s.FactorPivoted(jacobian, sigma)
 	}
+	return s.eliminate(jacobian, sigma)
+}
+
+// FactorConvex is Factor for any M. It adds to M's diagonal until [System.Convex] holds, and returns
+// how much. The search begins below guess, which is best the last shift that was needed.
+func (s *System) FactorConvex(jacobian *matrix.Sparse, sigma, guess float64) (shift float64, ok bool) {
+	next, growth := max(guess/3, 1e-20), 8.0
+	if guess == 0 {
+		next, growth = 1e-4, 30
+	}
+	for ; shift < 1e40; shift, next = next, next*growth {
+		if s.definite() && s.eliminate(jacobian, sigma) || s.m > 0 && s.FactorPivoted(jacobian, sigma) && s.Convex() {
+			return shift, true
+		}
+		for i := range s.n {
+			s.M[i*s.n+i] += next - shift
+		}
+	}
+	return shift, false
+}
+
+func (s *System) definite() bool {
+	copy(s.factor, s.M)
+	return dense.Cholesky(s.factor, s.n)
+}
+
+// eliminate factors the Schur complement of a definite M.
+func (s *System) eliminate(jacobian *matrix.Sparse, sigma float64) bool {
+	s.jacobian, s.pivoted = jacobian, false
 	clear(s.rows)
 	jacobian.AddTo(s.rows, s.n)
 	dense.SolveLowerRows(s.factor, s.n, s.rows, s.m)

@@ -23,9 +23,14 @@ func (a *Assembler) AddDiagonal(m []float64, block int, weights []float64) {
 	}
 }
 
-// AddCongruence adds <A_k, V A_l V> to each m[k, l], for a full block and a symmetric V. As in
-// Fujisawa, Kojima and Nakata (1997), each A_k takes the formula that its sparsity makes cheapest.
+// AddCongruence adds <A_k, V A_l V> to each m[k, l], for a full block and a symmetric V.
 func (a *Assembler) AddCongruence(ctx context.Context, m []float64, block int, v []float64) error {
+	return a.AddProduct(ctx, m, block, v, v)
+}
+
+// AddProduct adds <A_k, U A_l V> to each m[k, l], for a full block and symmetric U and V. As in
+// Fujisawa, Kojima and Nakata (1997), each A_k takes the formula that its sparsity makes cheapest.
+func (a *Assembler) AddProduct(ctx context.Context, m []float64, block int, u, v []float64) error {
 	// How many multiplications in a matrix product take as long as one pair of terms.
 	const pairCost = 30
 	p := &a.blocks[block]
@@ -36,36 +41,39 @@ func (a *Assembler) AddCongruence(ctx context.Context, m []float64, block int, v
 		}
 		switch {
 		case own.column != nil:
-			a.addRankOne(m, own, p.parts[k:], v, n)
+			a.addRankOne(m, own, p.parts[k:], u, v, n)
 		case (len(own.terms)-1)*remaining*pairCost > (len(own.rows)+8)*n*n:
-			a.addByProduct(m, own, p.parts[k:], v, n)
+			a.addByProduct(m, own, p.parts[k:], u, v, n)
 		default:
-			a.addByPairs(m, own, p.parts[k:], v, n)
+			a.addByPairs(m, own, p.parts[k:], u, v, n)
 		}
 		remaining -= len(own.terms)
 	}
 	return nil
 }
 
-// addRankOne uses V A V = u u' / pivot with u = V column. Besides being quick, it keeps the entry of
-// two such parts accurate where V nearly annihilates them, as on a problem with no interior.
-func (a *Assembler) addRankOne(m []float64, own part, others []part, v []float64, n int) {
-	a.work = grown(a.work, n)
-	u := a.work
-	clear(u)
+// addRankOne uses U A V = (U column) (V column)' / pivot. Besides being quick, it keeps the entry of
+// two such parts accurate where U or V nearly annihilates them, as on a problem with no interior.
+func (a *Assembler) addRankOne(m []float64, own part, others []part, u, v []float64, n int) {
+	a.work = grown(a.work, 2*n)
+	clear(a.work)
+	left, right := a.work[:n], a.work[n:]
 	for i, row := range own.rows {
-		dense.Axpy(own.column[i], v[int(row)*n:][:n], u)
+		dense.Axpy(own.column[i], u[int(row)*n:][:n], left)
+		dense.Axpy(own.column[i], v[int(row)*n:][:n], right)
 	}
 	for i := range others {
 		other, sum := &others[i], 0.0
 		if other.column != nil {
+			factor := 0.0
 			for j, row := range other.rows {
-				sum += other.column[j] * u[row]
+				sum += other.column[j] * left[row]
+				factor += other.column[j] * right[row]
 			}
-			sum *= sum / other.pivot
+			sum *= factor / other.pivot
 		} else {
 			for _, t := range other.terms {
-				sum += 2 * t.Value * u[t.Row] * u[t.Col]
+				sum += t.Value * (left[t.Row]*right[t.Col] + left[t.Col]*right[t.Row])
 			}
 		}
 		m[a.lower(own.variable, other.variable)] += sum / own.pivot
@@ -73,33 +81,40 @@ func (a *Assembler) addRankOne(m []float64, own part, others []part, v []float64
 }
 
 // addByPairs meets each term of own with each term of the others.
-func (a *Assembler) addByPairs(m []float64, own part, others []part, v []float64, n int) {
+func (a *Assembler) addByPairs(m []float64, own part, others []part, u, v []float64, n int) {
+	same := &u[0] == &v[0]
 	for _, s := range own.terms {
+		uRow, uCol := u[int(s.Row)*n:][:n], u[int(s.Col)*n:][:n]
 		vRow, vCol := v[int(s.Row)*n:][:n], v[int(s.Col)*n:][:n]
 		for i := range others {
 			sum := 0.0
 			for _, t := range others[i].terms {
-				sum += t.Value * (vRow[t.Row]*vCol[t.Col] + vRow[t.Col]*vCol[t.Row])
+				half := uRow[t.Row]*vCol[t.Col] + uRow[t.Col]*vCol[t.Row]
+				if same {
+					sum += 2 * t.Value * half
+				} else {
+					sum += t.Value * (half + vRow[t.Row]*uCol[t.Col] + vRow[t.Col]*uCol[t.Row])
+				}
 			}
-			m[a.lower(own.variable, others[i].variable)] += 2 * s.Value * sum
+			m[a.lower(own.variable, others[i].variable)] += s.Value * sum
 		}
 	}
 }
 
-// addByProduct forms V A V for own, and reads off what the others need.
-func (a *Assembler) addByProduct(m []float64, own part, others []part, v []float64, n int) {
+// addByProduct forms U A V for own, and reads off what the others need.
+func (a *Assembler) addByProduct(m []float64, own part, others []part, u, v []float64, n int) {
 	a.multiply(own, v, n)
 	a.picked, a.work = grown(a.picked, len(own.rows)*n), grown(a.work, n*n)
 	for i, row := range own.rows {
-		copy(a.picked[i*n:(i+1)*n], v[int(row)*n:])
+		copy(a.picked[i*n:(i+1)*n], u[int(row)*n:])
 	}
 	dense.MulTN(a.work, a.picked, a.product, n, len(own.rows), n)
 	for i := range others {
 		sum := 0.0
 		for _, t := range others[i].terms {
-			sum += t.Value * a.work[int(t.Row)*n+int(t.Col)]
+			sum += t.Value * (a.work[int(t.Row)*n+int(t.Col)] + a.work[int(t.Col)*n+int(t.Row)])
 		}
-		m[a.lower(own.variable, others[i].variable)] += 2 * sum
+		m[a.lower(own.variable, others[i].variable)] += sum
 	}
 }
 

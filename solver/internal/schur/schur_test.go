@@ -86,6 +86,15 @@ func TestFullBlocksAgreeWithDenseFormulas(t *testing.T) {
 			return floats.Dot(full[k].RawMatrix().Data, product(v, full[l], v))
 		})
 
+		u := randomSymmetric(random, n)
+		clear(m)
+		if err := a.AddProduct(t.Context(), m, 0, u.RawMatrix().Data, v.RawMatrix().Data); err != nil {
+			t.Fatal(err)
+		}
+		checkLower(t, "product", m, variables, func(k, l int) float64 {
+			return floats.Dot(full[k].RawMatrix().Data, product(u, full[l], v))
+		})
+
 		basis, weights := randomMatrix(random, n, n), randomSymmetric(random, n)
 		weights.Apply(func(i, j int, w float64) float64 { return math.Abs(w) * float64(min(max(i, j), 1)) }, weights)
 		clear(m)

@@ -1,0 +1,177 @@
+// Package interior holds the primal-dual interior-point methods of Section 5 of Yamashita and Yabe,
+// "A survey of numerical methods for nonlinear semidefinite programming". Equation numbers are theirs.
+// The survey prints no values for the constants, so the defaults are ours.
+package interior
+
+import (
+	"context"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/curvature"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/descent"
+	"github.com/conesweep/conesweep/solver/internal/phase1"
+)
+
+// IPM is Algorithm 5.1 with Algorithm 5.2 as its inner loop. An iteration is one Newton step.
+//
+// An exact G is shifted only until G + H is positive definite on the null space of the equalities,
+// which keeps Newton's method intact near a solution; the survey shifts G until it is psd itself.
+var IPM = solver.Algorithm{
+	Name:    "ipm",
+	Summary: "primal-dual interior-point method of Yamashita, Yabe and Harada, with a line search",
+	Params:  append([]solver.Param{scaledDirection, firstPenalty}, globalParams...),
+	New: func(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+		return newIPM(problem, params, params.Choice("direction")), nil
+	},
+}
+
+// Shifted is Algorithm 5.1 with Algorithm 5.5 as its inner loop. An iteration is one Newton step.
+var Shifted = solver.Algorithm{
+	Name:    "ipm-shifted",
+	Summary: "interior-point method of Kato, Yabe and Yamashita, on shifted barrier KKT conditions",
+	Params:  append([]solver.Param{scaledDirection}, globalParams...),
+	New: func(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+		m := newGlobal(problem, params, params.Choice("direction"))
+		m.merit = newSmoothMerit(m.newton, params)
+		return m, nil
+	},
+}
+
+var (
+	scaledDirection = solver.Choice("direction", []string{"hkm", "nt"}, "the scaling of the Newton equations: HRVW/KSH/M or Nesterov-Todd")
+	firstPenalty    = solver.Real("rho0", 1, solver.Above(0), "least penalty on the equalities in the merit function")
+	globalParams    = []solver.Param{
+		curvature.Param,
+		solver.Real("mu0", 1, solver.Above(0), "first barrier parameter"),
+		solver.Real("mu_factor", 0.2, solver.Open(0, 1), "factor by which the barrier parameter falls at an approximate barrier KKT point"),
+		solver.Real("mc", 10, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter"),
+		solver.Real("nu", 1, solver.Above(0), "weight of the primal-dual barrier in the merit function"),
+		solver.Real("gamma", 0.95, solver.Open(0, 1), "fraction of the way to the boundary that a step may go"),
+		solver.Real("beta", 0.5, solver.Open(0, 1), "factor by which the line search shortens a step"),
+		solver.Real("epsilon0", 1e-4, solver.Open(0, 1), "sufficient decrease in the line search"),
+	}
+)
+
+// leastBarrier is where the barrier parameter stops falling, far below any residual that can be reached.
+const leastBarrier = 1e-20
+
+// global is what the two line-search methods share. They differ in their merit.
+type global struct {
+	params solver.Settings
+
+	point   *solver.Point
+	started bool    // the point is interior
+	barrier float64 // mu
+	damping float64 // the last shift of G that was needed
+	hessian *curvature.Model
+	merit   merit
+
+	problem *solver.Evaluator
+	newton  *newton
+	trial   *solver.Point
+}
+
+func newGlobal(problem *solver.Evaluator, params solver.Settings, direction string) *global {
+	return &global{
+		params: params, point: problem.NewPoint(), barrier: params.Real("mu0"), hessian: curvature.New(problem, params),
+		problem: problem, newton: newNewton(problem, direction), trial: problem.NewPoint(),
+	}
+}
+
+func newIPM(problem *solver.Evaluator, params solver.Settings, direction string) *global {
+	m := newGlobal(problem, params, direction)
+	m.merit = newExactMerit(m.newton, params)
+	return m
+}
+
+func (m *global) Point() *solver.Point { return m.point }
+
+func (m *global) State(s *solver.State) {
+	s.Point(m.point)
+	s.Bool(&m.started)
+	s.Float(&m.barrier, &m.damping)
+	m.hessian.State(s)
+	m.merit.state(s)
+}
+
+func (m *global) Step(ctx context.Context, notes *solver.Notes) error {
+	if !m.started {
+		return m.start(ctx, notes)
+	}
+	m.lowerBarrier()
+	return m.dampedStep(ctx, notes)
+}
+
+// lowerBarrier is Algorithm 5.1: mu falls at an approximate barrier KKT point, (5.3).
+func (m *global) lowerBarrier() {
+	if m.newton.residual(m.point, m.barrier, m.merit.shift(m.barrier)) <= m.params.Real("mc")*m.barrier {
+		m.barrier = max(m.barrier*m.params.Real("mu_factor"), leastBarrier)
+	}
+}
+
+// dampedStep is an iteration of Algorithm 5.2 or 5.5.
+func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
+	notes.Number("barrier", m.barrier)
+
+	// Step 2: the search direction.
+	if err := m.findDirection(ctx, notes); err != nil {
+		return err
+	}
+
+	// Step 3: the step size, (5.16) to (5.19).
+	slope, gamma := m.merit.slope(m.point, m.barrier, notes), m.params.Real("gamma")
+	longest := min(1, gamma*m.newton.dual.Reach(m.newton.step.Z))
+	if m.problem.Affine {
+		longest = min(longest, gamma*m.newton.primal.Reach(m.newton.matrixStep))
+	}
+	before := m.merit.value(m.point, m.barrier)
+	step, err := descent.Backtrack(ctx, longest, m.params.Real("beta"), func(step float64) bool {
+		m.merit.move(m.trial, m.point, step)
+		return descent.Decreased(before, m.merit.value(m.trial, m.barrier), m.params.Real("epsilon0")*step*slope)
+	})
+	switch {
+	case err != nil:
+		return err
+	case step == 0 || slices.Equal(m.trial.X, m.point.X) && slices.Equal(m.trial.Z.Data, m.point.Z.Data) && slices.Equal(m.trial.Y, m.point.Y):
+		return solver.Stalled("the line search finds no decrease of the merit function")
+	}
+
+	// Step 4: update.
+	notes.Step = step
+	m.hessian.Update(m.point.X, m.trial, 1)
+	m.point.Set(m.trial)
+	return nil
+}
+
+// start is Step 0: an interior x, and the Z that puts it on the barrier's complementarity condition.
+func (m *global) start(ctx context.Context, notes *solver.Notes) error {
+	if err := phase1.Find(ctx, m.problem, m.point.X); err != nil {
+		return err
+	}
+	if !m.newton.primal.Of(m.problem.Values(m.point.X).Matrix) {
+		return solver.NotApplicable("the start is interior only by a rounding error")
+	}
+	m.newton.primal.Inverse(m.point.Z)
+	dense.Scale(m.barrier, m.point.Z.Data)
+	m.started = true
+	notes.Text("phase", "interior start")
+	return nil
+}
+
+// findDirection solves the Newton equations, with the Levenberg-Marquardt shift of G that they need.
+func (m *global) findDirection(ctx context.Context, notes *solver.Notes) error {
+	if err := m.newton.assemble(ctx, m.point, m.hessian.At(m.point, 1)); err != nil {
+		return err
+	}
+	shift := m.merit.shift(m.barrier)
+	damping, ok := m.newton.system.FactorConvex(m.problem.Derivatives(m.point.X).Jacobian, shift, m.damping)
+	if !ok {
+		return errSingular
+	}
+	if notes.Number("hessian_shift", damping); damping > 0 {
+		m.damping = damping
+	}
+	return m.newton.solve(m.point, m.barrier, shift)
+}

@@ -1,0 +1,162 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/blockwise"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// merit is a merit function, with the form of the barrier KKT conditions that it measures.
+type merit interface {
+	// shift is the s in g + s y = 0.
+	shift(barrier float64) float64
+	// value is NaN outside the interior.
+	value(w *solver.Point, barrier float64) float64
+	// slope is the predicted change along the Newton step that has just been found at w.
+	slope(w *solver.Point, barrier float64, notes *solver.Notes) float64
+	// move sets dst to where a step of that length leads.
+	move(dst, w *solver.Point, length float64)
+	state(s *solver.State)
+}
+
+// exactMerit is (5.12), with the exact penalty rho |g|_1.
+type exactMerit struct {
+	*newton
+	weight       float64 // nu
+	leastPenalty float64
+	penalty      float64 // rho
+	linearized   []float64
+}
+
+func newExactMerit(n *newton, params solver.Settings) *exactMerit {
+	rho := params.Real("rho0")
+	return &exactMerit{n, params.Real("nu"), rho, rho, make([]float64, n.problem.Equalities)}
+}
+
+func (f *exactMerit) shift(float64) float64 { return 0 }
+
+func (f *exactMerit) state(s *solver.State) { s.Float(&f.penalty) }
+
+func (f *exactMerit) move(dst, w *solver.Point, length float64) {
+	move(dst, w, f.step, length)
+	dense.Axpy(1-length, f.step.Y, dst.Y)
+}
+
+func (f *exactMerit) value(w *solver.Point, mu float64) float64 {
+	if !f.interior(w) {
+		return math.NaN()
+	}
+	v, logDet := f.problem.Values(w.X), f.primal.LogDet()
+	primal := v.Objective - mu*logDet + f.penalty*sumAbs(v.Equalities)             // (5.13)
+	primalDual := dense.Dot(v.Matrix.Data, w.Z.Data) - mu*(logDet+f.dual.LogDet()) // (5.14)
+	return primal + f.weight*primalDual
+}
+
+// slope is (5.15). It first sets the penalty above |y + Delta y|, as Theorem 5.3 asks, and high enough
+// to outweigh negative curvature across the equalities.
+func (f *exactMerit) slope(w *solver.Point, mu float64, notes *solver.Notes) float64 {
+	v, d := f.problem.Values(w.X), f.problem.Derivatives(w.X)
+	copy(f.linearized, v.Equalities)
+	d.Jacobian.Apply(f.linearized, 1, f.step.X)
+	gain := sumAbs(v.Equalities) - sumAbs(f.linearized)
+	primalLog, dualLog := f.logDetSlopes()
+	primal := dense.Dot(d.Gradient, f.step.X) - mu*primalLog
+
+	needed := f.leastPenalty
+	for i, y := range w.Y {
+		needed = max(needed, 1.1*math.Abs(y+f.step.Y[i]))
+	}
+	if gain > 1e-12*(1+dense.Norm(w.X)) {
+		needed = max(needed, 1.1*primal/gain)
+	}
+	// One wild estimate of y must not weigh on the rest of the run.
+	if f.penalty < needed || f.penalty > 100*needed {
+		f.penalty = 2 * needed
+	}
+	notes.Number("penalty", f.penalty)
+	return min(0, primal-f.penalty*gain+f.weight*(f.gapSlope(w)-mu*(primalLog+dualLog)))
+}
+
+// logDetSlopes returns tr(X^-1 Delta X) and tr(Z^-1 Delta Z).
+func (n *newton) logDetSlopes() (primal, dual float64) {
+	n.dual.Inverse(n.work)
+	return dense.Dot(n.inverse.Data, n.matrixStep.Data), dense.Dot(n.work.Data, n.step.Z.Data)
+}
+
+// gapSlope returns tr(Delta X Z + X Delta Z).
+func (n *newton) gapSlope(w *solver.Point) float64 {
+	return dense.Dot(n.matrixStep.Data, w.Z.Data) + dense.Dot(n.problem.Values(w.X).Matrix.Data, n.step.Z.Data)
+}
+
+func sumAbs(v []float64) float64 {
+	sum := 0.0
+	for _, entry := range v {
+		sum += math.Abs(entry)
+	}
+	return sum
+}
+
+// smoothMerit is F_l2 of Section 5.5, which is differentiable and depends on y too.
+type smoothMerit struct {
+	*newton
+	weight    float64 // nu
+	order     float64 // p
+	shifted   []float64
+	change    []float64
+	deviation matrix.Blocks
+}
+
+func newSmoothMerit(n *newton, params solver.Settings) *smoothMerit {
+	s := n.problem.Structure
+	return &smoothMerit{n, params.Real("nu"), float64(s.Layout.Order()), make([]float64, s.Equalities), make([]float64, s.Equalities), matrix.NewBlocks(s.Layout)}
+}
+
+func (f *smoothMerit) shift(mu float64) float64 { return mu }
+
+func (f *smoothMerit) state(*solver.State) {}
+
+func (f *smoothMerit) move(dst, w *solver.Point, length float64) { move(dst, w, f.step, length) }
+
+// measure sets shifted to g + mu y and deviation to X Z - mu I, and returns the numerator under the
+// logarithm: <X, Z> / p + |Z^1/2 X Z^1/2 - mu I|^2.
+func (f *smoothMerit) measure(w *solver.Point, mu float64) float64 {
+	v := f.problem.Values(w.X)
+	copy(f.shifted, v.Equalities)
+	dense.Axpy(mu, w.Y, f.shifted)
+	blockwise.Mul(f.deviation, v.Matrix, w.Z)
+	f.deviation.Shift(-mu)
+	return dense.Dot(v.Matrix.Data, w.Z.Data)/f.order + blockwise.TraceOfProduct(f.deviation, f.deviation)
+}
+
+func (f *smoothMerit) value(w *solver.Point, mu float64) float64 {
+	if !f.interior(w) {
+		return math.NaN()
+	}
+	v, logDet, numerator := f.problem.Values(w.X), f.primal.LogDet(), f.measure(w, mu)
+	primal := v.Objective + dense.Dot(v.Equalities, v.Equalities)/(2*mu) - mu*logDet // (5.26)
+	primalDual := dense.Dot(f.shifted, f.shifted) / 2
+	if f.order > 0 {
+		primalDual += math.Log(numerator) - (logDet+f.dual.LogDet())/f.order
+	}
+	return primal + f.weight*primalDual
+}
+
+// slope is the directional derivative.
+func (f *smoothMerit) slope(w *solver.Point, mu float64, _ *solver.Notes) float64 {
+	v, d, numerator := f.problem.Values(w.X), f.problem.Derivatives(w.X), f.measure(w, mu)
+	primalLog, dualLog := f.logDetSlopes()
+	clear(f.change)
+	d.Jacobian.Apply(f.change, 1, f.step.X)
+	primal := dense.Dot(d.Gradient, f.step.X) + dense.Dot(v.Equalities, f.change)/mu - mu*primalLog
+	primalDual := dense.Dot(f.shifted, f.change) + mu*dense.Dot(f.shifted, f.step.Y)
+	if f.order > 0 {
+		blockwise.Mul(f.work, f.matrixStep, w.Z)
+		blockwise.Mul(f.spare, v.Matrix, f.step.Z)
+		dense.Axpy(1, f.spare.Data, f.work.Data)
+		primalDual += (f.gapSlope(w)/f.order+2*blockwise.TraceOfProduct(f.deviation, f.work))/numerator - (primalLog+dualLog)/f.order
+	}
+	return min(0, primal+f.weight*primalDual)
+}
