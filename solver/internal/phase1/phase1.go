@@ -46,7 +46,7 @@ func Find(ctx context.Context, problem *solver.Evaluator, x []float64) error {
 	squares, minimizer, target := merit.NewAugmented(shortfall), descent.NewNewton(len(x)), shortfall.NewPoint()
 	trial, random := slices.Clone(x), solver.NewRandom("phase 1", 0)
 	for attempt := range 1 + restarts {
-		for margin := 1.0; margin >= leastMargin; margin /= 10 {
+		for margin := math.Pow10(-(attempt % 4)); margin >= leastMargin; margin /= 10 {
 			clear(target.Z.Data)
 			target.Z.Shift(margin)
 			squares.Set(1, target)

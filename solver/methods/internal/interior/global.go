@@ -54,8 +54,11 @@ var (
 	}
 )
 
-// leastBarrier is where the barrier parameter stops falling, far below any residual that can be reached.
-const leastBarrier = 1e-20
+const (
+	// leastBarrier is where the barrier parameter stops falling, far below any residual that can be reached.
+	leastBarrier = 1e-20
+	shortestStep = 1e-12
+)
 
 // global is what the two line-search methods share. They differ in their merit.
 type global struct {
@@ -126,7 +129,7 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 	if m.problem.Affine {
 		longest = min(longest, gamma*m.newton.primal.Reach(m.newton.matrixStep))
 	}
-	before := m.merit.value(m.point, m.barrier)
+	before := m.merit.value(m.point, m.barrier) + m.merit.noise(m.point, m.barrier)
 	step, err := descent.Backtrack(ctx, longest, m.params.Real("beta"), func(step float64) bool {
 		m.merit.move(m.trial, m.point, step)
 		return descent.Decreased(before, m.merit.value(m.trial, m.barrier), m.params.Real("epsilon0")*step*slope)
@@ -134,7 +137,7 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 	switch {
 	case err != nil:
 		return err
-	case step == 0 || slices.Equal(m.trial.X, m.point.X) && slices.Equal(m.trial.Z.Data, m.point.Z.Data) && slices.Equal(m.trial.Y, m.point.Y):
+	case step < shortestStep || slices.Equal(m.trial.X, m.point.X) && slices.Equal(m.trial.Z.Data, m.point.Z.Data) && slices.Equal(m.trial.Y, m.point.Y):
 		return solver.Stalled("the line search finds no decrease of the merit function")
 	}
 

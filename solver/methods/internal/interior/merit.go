@@ -15,6 +15,8 @@ type merit interface {
 	shift(barrier float64) float64
 	// value is NaN outside the interior.
 	value(w *solver.Point, barrier float64) float64
+	// noise bounds the rounding error of value, which comes from the small eigenvalues of X and Z.
+	noise(w *solver.Point, barrier float64) float64
 	// slope is the predicted change along the Newton step that has just been found at w.
 	slope(w *solver.Point, barrier float64, notes *solver.Notes) float64
 	// move sets dst to where a step of that length leads.
@@ -37,6 +39,8 @@ func newExactMerit(n *newton, params solver.Settings) *exactMerit {
 }
 
 func (f *exactMerit) shift(float64) float64 { return 0 }
+
+func (f *exactMerit) noise(w *solver.Point, _ float64) float64 { return f.weight * f.gapNoise(w) }
 
 func (f *exactMerit) state(s *solver.State) { s.Float(&f.penalty) }
 
@@ -91,6 +95,11 @@ func (n *newton) gapSlope(w *solver.Point) float64 {
 	return dense.Dot(n.matrixStep.Data, w.Z.Data) + dense.Dot(n.problem.Values(w.X).Matrix.Data, n.step.Z.Data)
 }
 
+// gapNoise is the rounding error of <X, Z>.
+func (n *newton) gapNoise(w *solver.Point) float64 {
+	return 0x1p-52 * dense.Norm(n.problem.Values(w.X).Matrix.Data) * dense.Norm(w.Z.Data)
+}
+
 func sumAbs(v []float64) float64 {
 	sum := 0.0
 	for _, entry := range v {
@@ -115,6 +124,10 @@ func newSmoothMerit(n *newton, params solver.Settings) *smoothMerit {
 }
 
 func (f *smoothMerit) shift(mu float64) float64 { return mu }
+
+func (f *smoothMerit) noise(w *solver.Point, mu float64) float64 {
+	return f.weight * f.gapNoise(w) / (mu * max(1, f.order))
+}
 
 func (f *smoothMerit) state(*solver.State) {}
 
