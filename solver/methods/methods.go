@@ -20,6 +20,8 @@ func init() {
 		interior.IPM,
 		interior.Local,
 		interior.Shifted,
+		lagrangian.ModifiedBarrier,
+		lagrangian.Quadratic,
 		lagrangian.Safeguarded,
 		stabilized.SQSDP,
 	} {

@@ -1,6 +1,9 @@
 package spectral
 
-import "github.com/conesweep/conesweep/solver/matrix"
+import (
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
 
 // Decomposition keeps the eigenvalues and eigenvectors of a matrix, for several uses.
 type Decomposition struct {
@@ -51,4 +54,41 @@ func (d *Decomposition) Sum(f func(float64) float64) float64 {
 		}
 	}
 	return sum
+}
+
+// IntoBasis rewrites the symmetric m in the basis of the eigenvectors.
+func (d *Decomposition) IntoBasis(m matrix.Blocks) {
+	for b, block := range m.Block {
+		if n, basis := block.Order, d.Vectors.Block[b].Data; !block.Diagonal {
+			d.scratch.scaled = grown(d.scratch.scaled, n*n)
+			dense.Mul(d.scratch.scaled, basis, block.Data, n, n, n)
+			dense.SymMulNT(block.Data, d.scratch.scaled, basis, n, n)
+		}
+	}
+}
+
+// FromBasis rewrites m, which is given in the basis of the eigenvectors, in the standard one.
+func (d *Decomposition) FromBasis(m matrix.Blocks) {
+	for b, block := range m.Block {
+		if n, basis := block.Order, d.Vectors.Block[b].Data; !block.Diagonal {
+			d.scratch.scaled = grown(d.scratch.scaled, n*n)
+			dense.Mul(d.scratch.scaled, block.Data, basis, n, n, n)
+			dense.SymMulTN(block.Data, basis, d.scratch.scaled, n, n)
+		}
+	}
+}
+
+// Weigh multiplies each entry (i, j) of m by a function of eigenvalues i and j.
+func (d *Decomposition) Weigh(m matrix.Blocks, weight func(u, v float64) float64) {
+	for b, block := range m.Block {
+		for i, u := range d.Values[b] {
+			if block.Diagonal {
+				block.Data[i] *= weight(u, u)
+				continue
+			}
+			for j, v := range d.Values[b] {
+				block.Data[i*block.Order+j] *= weight(u, v)
+			}
+		}
+	}
 }

@@ -79,24 +79,8 @@ func (u *unscaledNewton) respond(w *solver.Point, direction []float64) matrix.Bl
 	u.problem.Derivatives(w.X).Operator.Apply(u.spare, 1, direction)
 	blockwise.Mul(u.image, w.Z, u.spare)
 	blockwise.Symmetrize(u.image)
-	for b, block := range u.image.Block {
-		values, n := u.spectrum.Values[b], block.Order
-		if block.Diagonal {
-			for i, value := range values {
-				block.Data[i] /= value
-			}
-			continue
-		}
-		basis, spare := u.spectrum.Vectors.Block[b].Data, u.spare.Block[b].Data
-		dense.Mul(spare, basis, block.Data, n, n, n)
-		dense.SymMulNT(block.Data, spare, basis, n, n)
-		for i, vi := range values {
-			for j, vj := range values {
-				block.Data[i*n+j] *= 2 / (vi + vj)
-			}
-		}
-		dense.Mul(spare, block.Data, basis, n, n, n)
-		dense.SymMulTN(block.Data, basis, spare, n, n)
-	}
+	u.spectrum.IntoBasis(u.image)
+	u.spectrum.Weigh(u.image, func(a, b float64) float64 { return 2 / (a + b) })
+	u.spectrum.FromBasis(u.image)
 	return u.image
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/dense"
-	"github.com/conesweep/conesweep/solver/internal/descent"
 	"github.com/conesweep/conesweep/solver/internal/merit"
 )
 
@@ -23,7 +22,7 @@ var Safeguarded = solver.Algorithm{
 		solver.Real("gamma", 2, solver.Above(1), "factor by which the penalty otherwise grows"),
 		solver.Real("rho_max", 1e16, solver.Above(0), "the run stops when the penalty passes this"),
 		solver.Real("inner_tolerance", 1e-10, solver.Above(0), "gradient norm at which a minimization ends"),
-		solver.Integer("inner_iterations", 200, 1, 1_000_000, "most Newton steps in one minimization"),
+		innerIterations,
 	}, merit.SafeguardParams...),
 	New: newSafeguarded,
 }
@@ -39,7 +38,7 @@ type safeguarded struct {
 	problem    *solver.Evaluator
 	lagrangian *merit.Augmented
 	safeguard  *merit.Safeguard
-	minimizer  *descent.Newton
+	minimizer  minimizer
 	change     []float64
 }
 
@@ -52,7 +51,7 @@ func newSafeguarded(problem *solver.Evaluator, params solver.Settings) (solver.M
 		problem:    problem,
 		lagrangian: merit.NewAugmented(problem),
 		safeguard:  merit.NewSafeguard(params),
-		minimizer:  descent.NewNewton(problem.Variables),
+		minimizer:  newMinimizer(problem, params),
 		change:     make([]float64, problem.Layout.Size()),
 	}
 	m.lagrangian.Set(1/m.penalty, m.bounded)
@@ -71,19 +70,13 @@ func (m *safeguarded) Step(ctx context.Context, notes *solver.Notes) error {
 	if m.penalty > m.params.Real("rho_max") {
 		return solver.Stalled("the penalty has passed rho_max")
 	}
-	if dense.MaxAbs(m.point.X) > descent.Farthest {
-		return solver.Diverged("the augmented Lagrangian is unbounded below")
-	}
 	notes.Number("penalty", m.penalty)
 
 	// Step 2: minimize the augmented Lagrangian.
 	m.lagrangian.Set(1/m.penalty, m.bounded)
-	minimum, err := m.minimizer.Minimize(ctx, m.lagrangian, m.point.X, m.params.Real("inner_tolerance"), m.params.Integer("inner_iterations"))
-	if err != nil {
+	if err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.params.Real("inner_tolerance"), notes); err != nil {
 		return err
 	}
-	notes.Step = 1
-	notes.Number("inner_iterations", float64(minimum.Iterations))
 	estimate := m.lagrangian.Estimate(m.point.X)
 
 	// Step 3: raise the penalty unless the infeasibility fell enough.

@@ -1,0 +1,100 @@
+package lagrangian
+
+import (
+	"context"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+)
+
+// ModifiedBarrier is the method of Kocvara and Stingl's PENNON, as Section 3.2 of Yamashita and Yabe's
+// survey states it: Algorithm 3.4 with inexact minimizations, and Algorithm 3.3 with exact ones. The
+// survey prints no values for the constants, and leaves open how mu falls.
+var ModifiedBarrier = solver.Algorithm{
+	Name:    "modified-barrier",
+	Summary: "augmented Lagrangian method on Polyak's modified barrier, as in PENNON",
+	Params: append([]solver.Param{
+		solver.Choice("function", []string{"hyperbolic", "logarithmic"}, "the penalty function phi"),
+		solver.Choice("equalities", []string{"pair", "band"}, "write g = 0 as g >= 0 and -g >= 0, or as -epsilon <= g <= epsilon"),
+		solver.Real("epsilon", 1e-8, solver.Above(0), "half the width of the band"),
+		solver.Choice("minimization", []string{"inexact", "exact"}, "minimize to a falling tolerance, or always to inner_tolerance"),
+		solver.Real("mu0", 0.1, solver.Above(0), "first mu, or twice the start's violation if that is more; the barrier stands at a violation of mu"),
+		solver.Real("mu_factor", 0.5, solver.Interval{Low: 0, High: 1, LowOpen: true}, "factor by which mu falls, as far as the iterate stays inside the barrier"),
+		solver.Real("mu_min", 1e-6, solver.Above(0), "where mu stops falling"),
+		solver.Real("z0", 1, solver.Above(0), "the first multipliers are this multiple of the identity"),
+		solver.Real("memory", 0, solver.Interval{Low: 0, High: 1, HighOpen: true}, "share of the old multipliers that the dual update keeps"),
+	}, toleranceParams...),
+	New: newModifiedBarrier,
+}
+
+type modifiedBarrier struct {
+	params solver.Settings
+
+	point      *solver.Point
+	lagrangian *barrierLagrangian // holds mu and the multipliers Z_k
+	tolerance  float64            // mu'
+
+	minimizer minimizer
+}
+
+func newModifiedBarrier(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	var phi penaltyFunction = hyperbolic{}
+	if params.Choice("function") == "logarithmic" {
+		phi = logarithmic{}
+	}
+	m := &modifiedBarrier{
+		params: params, point: problem.NewPoint(), lagrangian: newBarrierLagrangian(problem, phi),
+		tolerance: params.Real("inner_tolerance0"), minimizer: newMinimizer(problem, params),
+	}
+	if params.Choice("minimization") == "exact" {
+		m.tolerance = params.Real("inner_tolerance")
+	}
+	f := m.lagrangian
+	if params.Choice("equalities") == "band" {
+		f.band = params.Real("epsilon")
+	}
+	f.multiplier.Shift(params.Real("z0"))
+	f.sides = slices.Repeat([]float64{params.Real("z0")}, len(f.sides))
+	f.setPenalty(max(params.Real("mu0"), 2*f.violation(m.point.X)))
+	return m, nil
+}
+
+func (m *modifiedBarrier) Point() *solver.Point { return m.point }
+
+func (m *modifiedBarrier) State(s *solver.State) {
+	s.Point(m.point)
+	s.Floats(m.lagrangian.multiplier.Data, m.lagrangian.sides)
+	s.Float(&m.lagrangian.penalty, &m.tolerance)
+	if s.Restoring() {
+		m.lagrangian.setPenalty(m.lagrangian.penalty)
+	}
+}
+
+func (m *modifiedBarrier) Step(ctx context.Context, notes *solver.Notes) error {
+	f := m.lagrangian
+	notes.Number("penalty", f.penalty)
+
+	// Step 2: minimize (3.6).
+	if err := m.minimizer.minimize(ctx, f, m.point.X, m.tolerance, notes); err != nil {
+		return err
+	}
+
+	// Step 3: Z = D Phi(X)[Z].
+	m.point.Set(f.estimate(m.point.X))
+	blend(f.multiplier.Data, m.point.Z.Data, m.params.Real("memory"))
+	blend(f.sides, f.nextSides, m.params.Real("memory"))
+
+	// Step 4.
+	inside := (f.penalty + f.violation(m.point.X)) / 2
+	next := max(f.penalty*m.params.Real("mu_factor"), min(inside, 2*f.violation(m.point.X)), m.params.Real("mu_min"))
+	f.setPenalty(min(f.penalty, next))
+	m.tolerance = max(m.tolerance*m.params.Real("theta"), m.params.Real("inner_tolerance"))
+	return nil
+}
+
+// blend sets old to memory * old + (1 - memory) * next.
+func blend(old, next []float64, memory float64) {
+	dense.Scale(memory, old)
+	dense.Axpy(1-memory, next, old)
+}

@@ -1,0 +1,76 @@
+package lagrangian
+
+import (
+	"context"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/merit"
+)
+
+// Quadratic is Section 3.1 of Yamashita and Yabe, "A survey of numerical methods for nonlinear
+// semidefinite programming": Algorithm 3.2 with a decreasing mu, and Algorithm 3.1 with a fixed one.
+// The survey prints no values for the constants. It lowers mu' only where sigma_k is exactly zero,
+// which rounding rules out, so here mu' falls in every iteration.
+var Quadratic = solver.Algorithm{
+	Name:    "auglag",
+	Summary: "augmented Lagrangian method with a quadratic penalty",
+	Params: append([]solver.Param{
+		solver.Choice("penalty", []string{"decreasing", "fixed"}, "a falling mu with inexact minimizations, or a fixed mu with exact ones"),
+		solver.Real("mu0", 0.1, solver.Above(0), "first mu; the violation is weighted by 1 / mu"),
+		solver.Real("mu_factor", 0.5, solver.Open(0, 1), "factor by which a decreasing mu falls"),
+		solver.Real("mu_min", 1e-12, solver.Above(0), "the run stops when mu falls below this"),
+	}, toleranceParams...),
+	New: newQuadratic,
+}
+
+type quadratic struct {
+	params solver.Settings
+
+	point     *solver.Point
+	penalty   float64 // mu
+	tolerance float64 // mu'
+
+	lagrangian *merit.Augmented
+	minimizer  minimizer
+}
+
+func newQuadratic(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	m := &quadratic{
+		params: params, point: problem.NewPoint(), penalty: params.Real("mu0"), tolerance: params.Real("inner_tolerance0"),
+		lagrangian: merit.NewAugmented(problem), minimizer: newMinimizer(problem, params),
+	}
+	if params.Choice("penalty") == "fixed" {
+		m.tolerance = params.Real("inner_tolerance")
+	}
+	return m, nil
+}
+
+func (m *quadratic) Point() *solver.Point { return m.point }
+
+func (m *quadratic) State(s *solver.State) {
+	s.Point(m.point)
+	s.Float(&m.penalty, &m.tolerance)
+}
+
+func (m *quadratic) Step(ctx context.Context, notes *solver.Notes) error {
+	if m.penalty < m.params.Real("mu_min") {
+		return solver.Stalled("mu has fallen below mu_min")
+	}
+	notes.Number("penalty", m.penalty)
+
+	// Step 1: minimize (3.2).
+	m.lagrangian.Set(m.penalty, m.point)
+	if err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.tolerance, notes); err != nil {
+		return err
+	}
+
+	// Step 3: y - g / mu and [Z - X / mu]+.
+	m.point.Set(m.lagrangian.Estimate(m.point.X))
+
+	// Step 4.
+	if m.params.Choice("penalty") == "decreasing" {
+		m.penalty *= m.params.Real("mu_factor")
+		m.tolerance = max(m.tolerance*m.params.Real("theta"), m.params.Real("inner_tolerance"))
+	}
+	return nil
+}
