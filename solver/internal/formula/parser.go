@@ -14,11 +14,15 @@ var relations = []string{"==", "<=", ">=", "<<", ">>"}
 // Parse reads one formula, which may run over several lines. Its error is an [Error].
 func Parse(text string) (*Node, error) {
 	p := &parser{text: text}
-	p.advance()
-	node := p.sum()
-	if p.next.kind != endOfText {
-		p.unexpected("an operator")
-	}
+	node := p.whole()
+	return node, p.err
+}
+
+// ParseLoneItem is Parse for a formula that stands alone between brackets.
+func ParseLoneItem(text string) (*Node, error) {
+	p := &parser{text: text}
+	node := p.whole()
+	p.checkCommas([]*Node{node})
 	return node, p.err
 }
 
@@ -88,7 +92,7 @@ func (p *parser) fail(offset int, format string, args ...any) {
 func (p *parser) unexpected(wanted string) {
 	hint := ""
 	if p.next.kind == nameToken || p.next.kind == numberToken || p.at("(") {
-		hint = "; a product needs its *"
+		hint = "; a product needs its *, and a list its commas"
 	}
 	p.fail(p.next.offset, "expected %s, not %s%s", wanted, p.next, hint)
 }
@@ -97,6 +101,15 @@ func (p *parser) deepen() {
 	if p.depth++; p.depth > maxDepth {
 		p.fail(p.next.offset, "the formula is nested deeper than the limit of %d levels", maxDepth)
 	}
+}
+
+func (p *parser) whole() *Node {
+	p.advance()
+	node := p.sum()
+	if p.next.kind != endOfText {
+		p.unexpected("an operator")
+	}
+	return node
 }
 
 // sum = product {("+" | "-") product}
@@ -198,6 +211,7 @@ func (p *parser) operand() *Node {
 		}
 	case p.at("["):
 		node.Kind, node.Args = List, p.enclosed("]", p.sum)
+		p.checkCommas(node.Args)
 	case p.at("("):
 		inner := p.enclosed(")", p.sum)
 		if len(inner) > 1 {
@@ -208,6 +222,13 @@ func (p *parser) operand() *Node {
 		p.unexpected("a number, a name or a bracket")
 	}
 	return node
+}
+
+// checkCommas refuses [a -b], which has two entries in MATLAB and would silently have one here.
+func (p *parser) checkCommas(items []*Node) {
+	if sign := items[0].Offset; p.err == nil && len(items) == 1 && items[0].Kind == Sum && p.text[sign-1] == ' ' && p.text[sign+1] != ' ' {
+		p.fail(sign, "write [a, -b] for two entries, or [a - b] for one")
+	}
 }
 
 // enclosed reads an opening bracket, one or more items with commas between them, and the closing one.

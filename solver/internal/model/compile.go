@@ -65,7 +65,7 @@ func (c *compiler) readObjective() error {
 		}
 		return nil
 	}
-	v, err := c.readFormula(n, key)
+	v, err := c.readFormula(n, key, formula.Parse)
 	if err != nil {
 		return err
 	}

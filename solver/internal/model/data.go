@@ -15,12 +15,15 @@ func (c *compiler) numbers(pair yamlfile.Pair) (value, error) {
 	if pair.Value.IsList() {
 		return c.readList(pair.Value, pair.Name)
 	}
-	return c.readFormula(pair.Value, pair.Name)
+	return c.readFormula(pair.Value, pair.Name, formula.Parse)
 }
 
+// grammar parses the text of a formula.
+type grammar func(text string) (*formula.Node, error)
+
 // readFormula evaluates the text of a node; what names it in errors.
-func (c *compiler) readFormula(n yamlfile.Node, what string) (value, error) {
-	tree, err := c.parse(n, what)
+func (c *compiler) readFormula(n yamlfile.Node, what string, parse grammar) (value, error) {
+	tree, err := c.readTree(n, what, parse)
 	if err != nil {
 		return value{}, err
 	}
@@ -28,12 +31,12 @@ func (c *compiler) readFormula(n yamlfile.Node, what string) (value, error) {
 	return v, c.locate(n, err)
 }
 
-func (c *compiler) parse(n yamlfile.Node, what string) (*formula.Node, error) {
+func (c *compiler) readTree(n yamlfile.Node, what string, parse grammar) (*formula.Node, error) {
 	text, err := c.formulaText(n, what)
 	if err != nil {
 		return nil, err
 	}
-	tree, err := formula.Parse(text)
+	tree, err := parse(text)
 	return tree, c.locate(n, err)
 }
 
@@ -60,8 +63,12 @@ func (c *compiler) readList(n yamlfile.Node, name string) (value, error) {
 		if item.IsList() != items[0].IsList() {
 			return value{}, c.locate(item, errMixedList)
 		}
-		for _, cell := range withWholeCalls(item).Items() {
-			block, err := c.readFormula(cell, "an entry of "+name)
+		cells, parse := withWholeCalls(item).Items(), formula.Parse
+		if len(cells) == 1 && (item.IsList() || len(items) == 1) {
+			parse = formula.ParseLoneItem
+		}
+		for _, cell := range cells {
+			block, err := c.readFormula(cell, "an entry of "+name, parse)
 			if err != nil {
 				return value{}, err
 			}

@@ -28,8 +28,18 @@ func newScope() *scope {
 
 // evaluate returns the value of a formula, or a [formula.Error].
 func (s *scope) evaluate(n *formula.Node) (value, error) {
+	if s.semidefinite && isEntrywise(n) {
+		s.semidefinite = false
+		defer func() { s.semidefinite = true }()
+	}
 	v, err := s.evaluateKind(n)
 	return v, placed(n.Offset, err)
+}
+
+// isEntrywise reports whether an operation leaves no doubt that its operands are meant entry by entry.
+func isEntrywise(n *formula.Node) bool {
+	_, isFunction := entrywiseFunctions[n.Text]
+	return (n.Kind == formula.Call && isFunction) || (n.Kind == formula.Binary && n.Text[0] == '.')
 }
 
 // placed gives an error an offset, unless it has one.

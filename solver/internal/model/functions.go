@@ -38,20 +38,24 @@ func functionNames() []string {
 }
 
 func (s *scope) call(n *formula.Node) (value, error) {
-	f, isEntrywise := entrywiseFunctions[n.Text]
+	f, ofEntries := entrywiseFunctions[n.Text]
 	switch {
 	case slices.Contains(constructors, n.Text):
 		return s.construct(n)
-	case !isEntrywise && !slices.Contains(matrixFunctions, n.Text):
+	case !ofEntries && !slices.Contains(matrixFunctions, n.Text):
 		return value{}, s.unknownFunction(n.Text)
 	case len(n.Args) != 1:
 		return value{}, fmt.Errorf("%s takes one argument, not %d", n.Text, len(n.Args))
 	}
-	v, err := s.evaluate(n.Args[0])
+	evaluate := s.evaluate
+	if arg := n.Args[0]; (n.Text == "trace" || n.Text == "diag") && arg.Kind == formula.Binary && arg.Text == "*" {
+		evaluate = s.productForDiagonal
+	}
+	v, err := evaluate(n.Args[0])
 	switch {
 	case err != nil:
 		return value{}, err
-	case isEntrywise:
+	case ofEntries:
 		return s.entrywise([]value{v}, func(i, j int) algebra.Expr { return s.graph.Apply(f, v.at(i, j)) })
 	case n.Text == "sum":
 		return s.total(v)
@@ -65,6 +69,27 @@ func (s *scope) call(n *formula.Node) (value, error) {
 		return diagonal, err
 	}
 	return s.total(diagonal)
+}
+
+// productForDiagonal evaluates a product, but of a square one only the diagonal. So trace(C*X) takes
+// the square of the order, and not its cube.
+func (s *scope) productForDiagonal(n *formula.Node) (value, error) {
+	sides, err := s.evaluateAll(n.Args)
+	if err != nil {
+		return value{}, err
+	}
+	a, b := sides[0], sides[1]
+	if a.rows != b.cols || a.cols != b.rows {
+		v, err := s.binary("*", a, b)
+		return v, placed(n.Offset, err)
+	}
+	var sum algebra.Sum
+	return s.fill(a.rows, a.rows, len(a.entries)+a.terms()+b.terms(), func(i, j int) algebra.Expr {
+		for k := 0; k < a.cols && i == j; k++ {
+			s.graph.AddProduct(&sum, a.at(i, k), b.at(k, i))
+		}
+		return sum.Take()
+	})
 }
 
 func (s *scope) unknownFunction(name string) error {

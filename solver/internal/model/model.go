@@ -37,6 +37,9 @@ func Read(file *solver.File) (*Model, error) {
 	if m.root, err = yamlfile.Parse(file.Name, file.Text); err != nil {
 		return nil, withQuotingHint(err, file.Text)
 	}
+	if pairs, _ := m.root.Pairs(""); slices.ContainsFunc(pairs, func(p yamlfile.Pair) bool { return p.Name == "algorithms" }) {
+		return nil, m.errorf(m.root, `this is the spec of a sweep, not a model; give it to "submit run"`)
+	}
 	m.sections, err = m.root.Fields("a model", "parameters", "data", "variables", "minimize", "maximize", "subject_to", "start")
 	if err != nil {
 		return nil, err
@@ -98,7 +101,7 @@ func (m *Model) Includes() []string {
 	return paths
 }
 
-var fileEnding = regexp.MustCompile(`\.\pL[\pL\d]+$`)
+var fileEnding = regexp.MustCompile(`[^+-]\.\pL[\pL\d]+$`)
 
 // pathIn returns a value that ends like a file's name, as no formula does.
 func pathIn(n yamlfile.Node) (path string, ok bool) {

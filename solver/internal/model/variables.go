@@ -19,7 +19,7 @@ var sizesOfKind = map[string]int{"scalar": 0, "vector": 1, "matrix": 2, "symmetr
 // layOutVariables gives each variable its part of x.
 func (c *compiler) layOutVariables() error {
 	for _, pair := range c.variables {
-		tree, err := c.parse(pair.Value, pair.Name)
+		tree, err := c.readTree(pair.Value, pair.Name, formula.Parse)
 		if err != nil {
 			return err
 		}
