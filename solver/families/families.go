@@ -12,12 +12,15 @@ var code embed.FS
 
 func init() {
 	for _, family := range []solver.Family{
+		degenerate,
 		gaussianChannel,
+		infeasible,
 		modelFile,
 		nearestCorrelation,
 		noSlaterBasis,
 		noSlaterPartition,
 		sdpaFile,
+		sofH2,
 		textbook,
 	} {
 		family.Code = code
@@ -29,3 +32,11 @@ func init() {
 const maxMatrixOrder = 300
 
 func always(solver.Settings) bool { return true }
+
+func withoutFile(params solver.Settings) bool { return !params.Has("file") }
+
+// unlessFile marks a parameter of the random instances of a family that can also read a file.
+func unlessFile(param solver.Param) solver.Param {
+	param.Unless = "file"
+	return param
+}

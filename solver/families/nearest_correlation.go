@@ -1,31 +1,46 @@
 package families
 
-import "github.com/conesweep/conesweep/solver"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/csvmatrix"
+)
 
 // nearestCorrelation is problem (62) of Yamakawa and Okuno:
 //
 //	minimize |X - A|^2 / 2   subject to   X_jj = 1,   X - eta I psd,
 //
-// where A has a unit diagonal and its other entries are drawn from [-1, 1].
+// where A is read from a file, or has a unit diagonal and other entries drawn from [-1, 1].
 var nearestCorrelation = solver.Family{
 	Name:    "nearest-correlation",
 	Summary: "nearest correlation matrix with a least eigenvalue",
 	Params: []solver.Param{
-		solver.Integer("n", 10, 1, maxMatrixOrder, "order of the matrix"),
+		unlessFile(solver.Integer("n", 10, 1, maxMatrixOrder, "order of a random matrix")),
+		solver.InputFile("file", false, "a symmetric matrix in CSV, with or without labels"),
 		solver.Real("eta", 1e-3, solver.AtLeast(0), "least eigenvalue of the answer; above 1 there is none"),
 	},
-	Seeded: always,
+	Extensions: []string{".csv", ".tsv"},
+	Seeded:     withoutFile,
 	Build: func(params solver.Settings, random *solver.Random) (solver.Problem, error) {
-		return newNearestCorrelation(randomCorrelations(params.Integer("n"), random), params.Real("eta"), nil), nil
+		if !params.Has("file") {
+			return newNearestCorrelation(randomCorrelations(params.Integer("n"), random), params.Real("eta"), nil), nil
+		}
+		file := params.File("file")
+		a, err := csvmatrix.ParseSymmetric(file.Name, file.Text)
+		if err != nil {
+			return nil, err
+		}
+		if a.Rows > maxMatrixOrder {
+			return nil, fmt.Errorf("%s: the matrix has order %d, above the limit of %d", file.Name, a.Rows, maxMatrixOrder)
+		}
+		return newNearestCorrelation(slices.Collect(slices.Chunk(a.Data, a.Cols)), params.Real("eta"), a.RowLabels), nil
 	},
 }
 
-func randomCorrelations(n int, random *solver.Random) [][]float64 {
-	a := make([][]float64, n)
-	for i := range a {
-		a[i] = make([]float64, n)
-		a[i][i] = 1
-	}
+func randomCorrelations(n int, random *solver.Random) grid {
+	a := identity(n)
 	for i, j := range upperTriangle(n) {
 		if i != j {
 			a[i][j] = random.Uniform(-1, 1)
@@ -35,7 +50,7 @@ func randomCorrelations(n int, random *solver.Random) [][]float64 {
 	return a
 }
 
-func newNearestCorrelation(a [][]float64, eta float64, labels []string) solver.Problem {
+func newNearestCorrelation(a grid, eta float64, labels []string) solver.Problem {
 	p := newMatrixProgram(len(a), len(a), labels)
 	p.unitDiagonal()
 	p.Constant.Matrix.Shift(-eta)

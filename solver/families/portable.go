@@ -20,6 +20,13 @@ func dot(a, b []float64) float64 {
 	return sum
 }
 
+// addScaled adds scale * x to y.
+func addScaled(y []float64, scale float64, x []float64) {
+	for i, v := range x {
+		y[i] += product(scale, v)
+	}
+}
+
 // orthonormalBasis draws n vectors and orthonormalizes them by Gram-Schmidt, twice over for accuracy.
 func orthonormalBasis(n int, random *solver.Random) [][]float64 {
 	basis := make([][]float64, n)
@@ -27,10 +34,7 @@ func orthonormalBasis(n int, random *solver.Random) [][]float64 {
 		v := random.Vector(n, -1, 1)
 		for range 2 {
 			for _, earlier := range basis[:k] {
-				share := dot(v, earlier)
-				for i := range v {
-					v[i] -= product(share, earlier[i])
-				}
+				addScaled(v, -dot(v, earlier), earlier)
 			}
 		}
 		length := math.Sqrt(dot(v, v))

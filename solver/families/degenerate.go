@@ -1,0 +1,64 @@
+package families
+
+import "github.com/conesweep/conesweep/solver"
+
+// The ways in which a problem can be degenerate.
+const (
+	redundantEqualities     = "redundant-equalities"
+	noStrictComplementarity = "no-strict-complementarity"
+	noInterior              = "no-interior"
+)
+
+// degenerate is a [planted] problem with the one solution x = 1, of value 0, at which one of the usual
+// assumptions fails.
+//
+// Multipliers are drawn, and c is set so that they meet the KKT conditions at d = 0. H is small enough
+// to leave their Lagrangian strictly convex, which makes the solution global.
+var degenerate = solver.Family{
+	Name:    "degenerate",
+	Summary: "nonlinear constraints that are degenerate at the solution x = (1, ..., 1), of value 0",
+	Params: []solver.Param{
+		solver.Integer("n", 10, 6, maxPlantedVariables, "number of variables"),
+		solver.Choice("kind", []string{redundantEqualities, noStrictComplementarity, noInterior}, "what fails at the solution"),
+	},
+	Seeded: always,
+	Build: func(params solver.Settings, random *solver.Random) (solver.Problem, error) {
+		n := params.Integer("n")
+		p := drawPlanted(n, random)
+		m := len(p.jacobian)
+		p.bend = randomGrid(m, n, 0.5/float64(m), random)
+		y, z := random.Vector(m, -1, 1), random.Vector(p.nullity, 0.5, 1.5)
+		switch params.Choice("kind") {
+		case redundantEqualities:
+			mix := randomGrid(m, m, 1, random)
+			p.jacobian, p.bend = append(p.jacobian, mix.times(p.jacobian)...), append(p.bend, mix.times(p.bend)...)
+		case noStrictComplementarity:
+			z[0] = 0
+		case noInterior:
+			p.flatten(random)
+		}
+		for k, slope := range p.slopes {
+			p.cost[k] = 0
+			for i, multiplier := range y {
+				p.cost[k] += product(multiplier, p.jacobian[i][k])
+			}
+			for i, multiplier := range z {
+				p.cost[k] += product(multiplier, slope[i][i])
+			}
+		}
+		return p.rotate(random), nil
+	},
+}
+
+// flatten makes the first diagonal entry zero for every x, and the rest of its row one linear function
+// of d times a fixed vector. The feasible points lie where that function is zero.
+func (p *planted) flatten(random *solver.Random) {
+	direction := random.Vector(len(p.constant), -1, 1)
+	direction[0], p.sag[0][0] = 0, 0
+	for _, slope := range p.slopes {
+		coefficient := slope[0][0]
+		for j, v := range direction {
+			slope[0][j], slope[j][0] = coefficient*v, coefficient*v
+		}
+	}
+}
