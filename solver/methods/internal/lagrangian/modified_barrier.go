@@ -23,6 +23,7 @@ var ModifiedBarrier = solver.Algorithm{
 		solver.Real("mu_factor", 0.5, solver.Interval{Low: 0, High: 1, LowOpen: true}, "factor by which mu falls, as far as the iterate stays inside the barrier"),
 		solver.Real("mu_min", 1e-6, solver.Above(0), "where mu stops falling"),
 		solver.Real("z0", 1, solver.Above(0), "the first multipliers are this multiple of the identity"),
+		solver.Real("zmax", 1e14, solver.Above(0), "the run stops when a multiplier passes this, as they do on an infeasible problem"),
 		solver.Real("memory", 0, solver.Interval{Low: 0, High: 1, HighOpen: true}, "share of the old multipliers that the dual update keeps"),
 	}, toleranceParams...),
 	New: newModifiedBarrier,
@@ -73,6 +74,9 @@ func (m *modifiedBarrier) State(s *solver.State) {
 
 func (m *modifiedBarrier) Step(ctx context.Context, notes *solver.Notes) error {
 	f := m.lagrangian
+	if max(dense.MaxAbs(f.multiplier.Data), dense.MaxAbs(f.sides)) > m.params.Real("zmax") {
+		return solver.Diverged("the multipliers have passed zmax")
+	}
 	notes.Number("penalty", f.penalty)
 
 	// Step 2: minimize (3.6).
