@@ -1,9 +1,7 @@
 package sweep
 
 import (
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/conesweep/conesweep/internal/yamlfile"
 	"github.com/conesweep/conesweep/solver"
@@ -24,7 +22,7 @@ type named[T any] struct {
 // readEntries expands a list of entries, and keeps the first of any points that are the same.
 func readEntries[T any](list yamlfile.Node, expand func(yamlfile.Node) ([]named[T], error)) ([]*T, error) {
 	var all []*T
-	seen := map[identity]bool{}
+	seen, expanded := map[identity]bool{}, 0
 	for _, entry := range list.Items() {
 		points, err := expand(entry)
 		if err != nil {
@@ -36,7 +34,7 @@ func readEntries[T any](list yamlfile.Node, expand func(yamlfile.Node) ([]named[
 				all = append(all, point.item)
 			}
 		}
-		if len(all) > maxPoints {
+		if expanded += len(points); expanded > maxPoints {
 			return nil, tooManyPoints(entry)
 		}
 	}
@@ -154,28 +152,4 @@ func (r *reader) subject(family *solver.Family, given solver.Settings) (*Subject
 		Seeded: family.Seeded != nil && family.Seeded(params),
 		key:    r.digests.key(family.Name, params, solver.Start{}),
 	}, nil
-}
-
-func fileNames(params solver.Settings) string {
-	var names []string
-	for _, param := range params.Names() {
-		if file := params[param].File(); file != nil {
-			names = append(names, file.Name)
-		}
-	}
-	return strings.Join(names, " ")
-}
-
-// describe follows a name with the shown parameters.
-func describe(name string, params solver.Settings, shown []string) string {
-	params = maps.Clone(params)
-	maps.DeleteFunc(params, func(param string, _ solver.Value) bool { return !slices.Contains(shown, param) })
-	return strings.TrimSpace(name + " " + params.String())
-}
-
-// varying lists the parameters that are not the same at all points.
-func varying(points []solver.Settings) []string {
-	return slices.DeleteFunc(points[0].Names(), func(name string) bool {
-		return !slices.ContainsFunc(points, func(p solver.Settings) bool { return p[name] != points[0][name] })
-	})
 }

@@ -17,6 +17,8 @@ import (
 type reader struct {
 	dir     string
 	files   map[fileUse]*solver.File
+	paths   map[*solver.File]string
+	bytes   int // of all the files
 	digests digests
 }
 
@@ -26,7 +28,7 @@ type fileUse struct {
 }
 
 func newReader(dir string) *reader {
-	return &reader{dir: dir, files: map[fileUse]*solver.File{}, digests: digests{}}
+	return &reader{dir: dir, files: map[fileUse]*solver.File{}, paths: map[*solver.File]string{}, digests: digests{}}
 }
 
 // readGlob loads the file that a node names, or all that it matches.
@@ -56,6 +58,9 @@ func glob(dir, pattern string) ([]string, error) {
 	literal := relativeTo(dir, pattern)
 	if isFile(literal) {
 		return []string{literal}, nil
+	}
+	if strings.Contains(pattern, "**") {
+		return nil, fmt.Errorf("%q: ** is not supported; list a pattern for each depth, as in [data/*.csv, data/*/*.csv]", pattern)
 	}
 	paths, err := filepath.Glob(relativeTo(globEscaper.Replace(dir), pattern))
 	if err != nil {
@@ -112,6 +117,9 @@ func (r *reader) load(path string, family *solver.Family) (*solver.File, error) 
 	if err != nil {
 		return nil, err
 	}
+	if r.bytes += len(text); r.bytes > maxTotalBytes {
+		return nil, fmt.Errorf("with %s, the input files pass the limit of %d MiB in all; split the sweep", path, maxTotalBytes>>20)
+	}
 	file := &solver.File{Name: strings.ToValidUTF8(filepath.Base(path), "\ufffd"), Text: text, Includes: map[string]*solver.File{}}
 	if family != nil && family.Includes != nil {
 		included, err := family.Includes(file)
@@ -124,6 +132,6 @@ func (r *reader) load(path string, family *solver.Family) (*solver.File, error) 
 			}
 		}
 	}
-	r.files[use] = file
+	r.files[use], r.paths[file] = file, path
 	return file, nil
 }

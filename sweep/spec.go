@@ -1,6 +1,8 @@
 package sweep
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -18,6 +20,7 @@ import (
 const (
 	maxSpecBytes  = 16 << 20
 	maxInputBytes = 256 << 20 // of one input file
+	maxTotalBytes = 1 << 30   // of all input files
 	maxPoints     = 100_000   // settings, and subjects
 	maxRuns       = 1_000_000_000
 	maxSeed       = 1<<53 - 1 // the largest that JSON readers keep exact
@@ -55,7 +58,7 @@ func Parse(path string, text []byte) (*Plan, error) {
 	}
 	p := &Plan{Spec: text}
 	r := newReader(filepath.Dir(path))
-	if p.Name, err = readName(fields["name"], "name", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))); err != nil {
+	if p.Name, err = readName(fields["name"], "name", fileStem(path)); err != nil {
 		return nil, err
 	}
 	if p.Settings, err = readEntries(fields["algorithms"], r.algorithmEntry); err != nil {
@@ -73,10 +76,17 @@ func Parse(path string, text []byte) (*Plan, error) {
 	if p.Subjects, err = readEntries(fields["instances"], r.instanceEntry); err != nil {
 		return nil, err
 	}
+	r.distinguish(p)
 	if p.number(); p.Instances() > maxRuns/int64(len(p.Settings)) {
 		return nil, root.Errorf("%d settings on %d instances are more than the limit of %d runs; split the sweep", len(p.Settings), p.Instances(), maxRuns)
 	}
 	return p, nil
+}
+
+// fileStem is the name of a sweep whose spec gives none.
+func fileStem(path string) string {
+	base := strings.ToValidUTF8(strings.TrimSuffix(filepath.Base(path), ".gz"), "\ufffd")
+	return cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
 }
 
 func readName(n yamlfile.Node, what, otherwise string) (string, error) {
@@ -104,7 +114,7 @@ func readSeeds(n yamlfile.Node) (Seeds, error) {
 	for _, item := range n.Items() {
 		seed, err := item.Integer("a seed", -maxSeed, maxSeed)
 		if err != nil {
-			return Seeds{}, err
+			return Seeds{}, fmt.Errorf("%w; write a list as [1, 2] and a range as {from: 1, to: 10}", err)
 		}
 		list = append(list, seed)
 	}

@@ -30,7 +30,7 @@ func splitStarts(n yamlfile.Node) ([]yamlfile.Node, error) {
 // wrong it builds the problem, so that the fault shows before the sweep begins.
 func (r *reader) withStarts(entry yamlfile.Node, base *Subject, starts []yamlfile.Node) ([]*Subject, error) {
 	var structure solver.Structure
-	if fileNames(base.Params) != "" || slices.ContainsFunc(starts, yamlfile.Node.Exists) {
+	if fileNames(base.Params) != "" || slices.ContainsFunc(starts, isPoint) {
 		problem, err := solver.Instance{Family: base.Family, Params: base.Params}.Build()
 		if err != nil {
 			return nil, entry.At(err)
@@ -43,9 +43,21 @@ func (r *reader) withStarts(entry yamlfile.Node, base *Subject, starts []yamlfil
 		if err != nil {
 			return nil, err
 		}
+		if pairs, _ := n.Pairs(""); n.IsMap() && base.Seeded && structure.Start != nil && len(pairs) < len(structure.Names) {
+			return nil, n.Errorf("the own start of %s changes with the seed, so this start must give every variable", base.Family)
+		}
 		subjects[i] = r.started(base, start, i+1)
 	}
 	return subjects, nil
+}
+
+// isPoint reports whether a start is given by numbers, and not by a word.
+func isPoint(n yamlfile.Node) bool {
+	if !n.Exists() {
+		return false
+	}
+	_, err := n.Number("")
+	return err == nil || n.IsList() || n.IsMap()
 }
 
 // started returns the subject with a start, which is the entry's number-th.
@@ -95,7 +107,7 @@ func readNumbers(n yamlfile.Node) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		numbers = append(numbers, v)
+		numbers = append(numbers, solver.Number(v).Number()) // without the sign of a zero
 	}
 	return numbers, nil
 }

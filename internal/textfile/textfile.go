@@ -88,24 +88,33 @@ func Decode(data []byte, limit int64) ([]byte, error) {
 
 func toUTF8(data []byte) ([]byte, error) {
 	if wide := wideEncoding(data); wide != nil {
-		return wide.NewDecoder().Bytes(data)
+		text, err := wide.NewDecoder().Bytes(data)
+		if at := bytes.IndexRune(text, utf8.RuneError); at >= 0 {
+			return nil, fmt.Errorf("line %d is damaged UTF-16 or UTF-32; save the file again, as UTF-8", lineOf(text, at))
+		}
+		return text, err
 	}
 	if utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
 		return data, nil
 	}
-	// In Western text accented letters stand among plain ones. Longer runs are another code page,
-	// and nothing in the file says which.
+	return fromWindows1252(data)
+}
+
+// fromWindows1252 decodes what looks like Western text, where accented letters stand among plain ones.
+// Longer runs, unassigned bytes and pieces of UTF-8 show another encoding, and nothing says which.
+func fromWindows1252(data []byte) ([]byte, error) {
 	const longestWesternRun = 3
 	run := 0
 	for at, b := range data {
 		if run++; b < utf8.RuneSelf {
 			run = 0
 		}
-		if run > longestWesternRun {
-			return nil, fmt.Errorf("line %d is neither UTF-8 nor Windows-1252; save the file as UTF-8", lineOf(data, at))
+		_, size := utf8.DecodeRune(data[at:])
+		if run > longestWesternRun || size > 1 || charmap.Windows1252.DecodeByte(b) == utf8.RuneError {
+			return nil, fmt.Errorf("the text is neither UTF-8 nor Windows-1252 (see line %d); save the file as UTF-8", lineOf(data, at))
 		}
 	}
-	return charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
+	return charmap.Windows1252.NewDecoder().Bytes(data)
 }
 
 // wideEncoding recognizes UTF-16 and UTF-32 by the byte-order mark, and UTF-16 also by the zero bytes

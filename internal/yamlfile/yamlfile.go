@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,7 +26,7 @@ type Node struct {
 
 // Parse reads the one document of a file; name is for messages.
 func Parse(name string, text []byte) (Node, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder := yaml.NewDecoder(bytes.NewReader(jsonAsYAML(text)))
 	var document yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return Node{}, fmt.Errorf("%s: the file is empty", name)
@@ -49,25 +48,6 @@ func Parse(name string, text []byte) (Node, error) {
 		return Node{}, fmt.Errorf("%s: with its aliases written out, the file has more than %d values", name, maxNodes)
 	}
 	return wrap(name, document.Content[0]), nil
-}
-
-var libraryPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-
-func syntaxError(name string, text []byte, err error) error {
-	line, cause := "1", err.Error()
-	if match := libraryPrefix.FindStringSubmatch(cause); match != nil {
-		cause = cause[len(match[0]):]
-		if match[1] != "" {
-			line = match[1]
-		}
-	}
-	switch {
-	case bytes.Contains(text, []byte("\n\t")) && (strings.Contains(cause, "tab") || strings.Contains(cause, "any token")):
-		cause += "; indent with spaces, not tabs"
-	case strings.Contains(cause, "alphabetic") || strings.Contains(cause, "unknown anchor"):
-		cause += "; put quotes around a value that starts with *"
-	}
-	return fmt.Errorf("%s:%s: not valid YAML: %s", name, line, cause)
 }
 
 // expandedSize counts the nodes under n. An alias of something that contains it counts as too many.

@@ -30,11 +30,12 @@ func (l *lines) next() bool {
 		var line string
 		line, l.rest, _ = strings.Cut(l.rest, "\n")
 		l.number++
-		if comment := strings.IndexAny(line, `"*=`); comment >= 0 {
-			line = line[:comment]
-		}
+		line, _, _ = strings.Cut(line, "=")
 		l.fields = l.fields[:0]
 		for field := range strings.FieldsFuncSeq(line, isSeparator) {
+			if field[0] == '"' || field[0] == '*' {
+				break
+			}
 			l.fields = append(l.fields, field)
 		}
 		if len(l.fields) > 0 {
@@ -48,16 +49,16 @@ func (l *lines) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %s", l.name, max(l.number, 1), fmt.Sprintf(format, args...))
 }
 
-// header reads count numbers, from as many lines as they take. Text may follow them on a line.
+// header reads count numbers, from as many lines as they take. Text may follow the last.
 func (l *lines) header(what string, count int) ([]float64, error) {
 	var numbers []float64
 	for len(numbers) < count {
 		if !l.next() {
 			return nil, l.errorf("the file ends in %s, after %d of %d numbers", what, len(numbers), count)
 		}
-		for i, field := range l.fields {
+		for _, field := range l.fields {
 			v, ok := parseNumber(field)
-			if !ok && i > 0 && !strings.ContainsAny(field[:1], "0123456789+-.") {
+			if !ok && len(numbers) >= count {
 				break
 			}
 			if !ok {
