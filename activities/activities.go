@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -40,6 +41,7 @@ const (
 
 	maxSurveySpans = 1000
 	supersededType = "Superseded"
+	declinedType   = "Declined"
 )
 
 // Signaler sends a signal to a workflow, as a Temporal client does.
@@ -57,10 +59,11 @@ type Options struct {
 
 // Activities are the activities of one worker.
 type Activities struct {
-	options Options
-	store   *storage.Store
-	plans   planCache
-	gate    *gate
+	options  Options
+	store    *storage.Store
+	plans    planCache
+	gate     *gate
+	declined sync.Map // the refusals that are logged already
 	// grace is how long a method may take to notice that its run must end.
 	grace time.Duration
 }
@@ -118,13 +121,29 @@ func (a *Activities) serve(ctx context.Context, ref storage.Ref, work func(stora
 	switch {
 	case err == nil:
 	case errors.Is(err, storage.ErrSuperseded):
-		return temporal.NewNonRetryableApplicationError(storage.ErrSuperseded.Error(), supersededType, nil)
+		return temporal.NewApplicationErrorWithOptions(storage.ErrSuperseded.Error(), supersededType,
+			temporal.ApplicationErrorOptions{NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign})
 	case unfit || !storage.Transient(err):
-		a.options.Logger.Error("this worker cannot serve the sweep; its runs wait for one that can",
-			"sweep", sweep.Name, "error", err)
-		return errors.Join(err, a.store.Notify(ctx, ref, storage.Notice{Worker: a.options.Worker, Message: err.Error()}))
+		return a.decline(ctx, ref, sweep.Name, err)
 	}
 	return err
+}
+
+// decline leaves a sweep to other workers. Temporal offers it again every few
+// seconds, so only the first refusal is logged: the SDK keeps quiet about a benign error.
+func (a *Activities) decline(ctx context.Context, ref storage.Ref, name string, cause error) error {
+	type refusal struct {
+		storage.Ref
+		cause string
+	}
+	if _, logged := a.declined.LoadOrStore(refusal{ref, cause.Error()}, true); !logged {
+		a.options.Logger.Error("this worker cannot serve the sweep; its runs wait for one that can", "sweep", name, "error", cause)
+	}
+	if err := a.store.Notify(ctx, ref, storage.Notice{Worker: a.options.Worker, Message: cause.Error()}); err != nil {
+		return errors.Join(cause, err)
+	}
+	return temporal.NewApplicationErrorWithOptions(cause.Error(), declinedType,
+		temporal.ApplicationErrorOptions{Category: temporal.ApplicationErrorCategoryBenign})
 }
 
 // unfitError says that this worker's code cannot compute a sweep, though

@@ -79,7 +79,9 @@ func TestASweepWaitsForAWorkerThatHasItsMethod(t *testing.T) {
 	run := s.start(extended.submit(), "run", "own.yaml").says("cannot serve this sweep").says(`"gated"`)
 	lacking.says("cannot serve")
 	s.expect(`select count(*) from results`, "0")
-	lacking.signal(syscall.SIGTERM).exits(0)
+	if log := lacking.signal(syscall.SIGTERM).exits(0).stderr.String(); strings.Count(log, "level=ERROR") != 1 {
+		t.Error("the worker did not log its refusal exactly once")
+	}
 	s.worker(extended)
 	run.exits(0).printed("3 kkt")
 }
