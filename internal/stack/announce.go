@@ -28,7 +28,7 @@ func EnvFile(settings config.Settings) string { return filepath.Join(settings.Da
 func Host(ctx context.Context, settings config.Settings, start StartTemporal, notices io.Writer, prepare func(*Stack) error) (*Stack, error) {
 	only, err := claim(settings)
 	if err != nil {
-		return nil, err
+		return nil, adviseOnDataDir(err, settings)
 	}
 	s, err := open(ctx, settings, nil, start, notices)
 	if err != nil {

@@ -8,8 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path/filepath"
 	"slices"
+	"strings"
+	"syscall"
 	"time"
 
 	"github.com/conesweep/conesweep/internal/config"
@@ -98,11 +101,24 @@ func (s *Stack) joinPostgres(ctx context.Context, settings config.Settings, noti
 		Notices:    notices,
 	})
 	if err != nil {
-		return err
+		return adviseOnDataDir(err, settings)
 	}
 	s.DatabaseURL = cluster.URL()
 	s.releases = append(s.releases, cluster.Leave)
 	return nil
+}
+
+// adviseOnDataDir adds the way out to an error that says the data directory cannot be written.
+func adviseOnDataDir(err error, settings config.Settings) error {
+	refusal, ok := errors.AsType[*fs.PathError](err)
+	if !ok || !errors.Is(refusal, fs.ErrPermission) && !errors.Is(refusal, syscall.EROFS) {
+		return err
+	}
+	// The path is in the data directory, or else a parent that could not be made.
+	if !strings.HasPrefix(refusal.Path, settings.DataDir) && !strings.HasPrefix(settings.DataDir, refusal.Path) {
+		return err
+	}
+	return fmt.Errorf("%w\nName a directory that you can write, with --data-dir or CONESWEEP_DATA_DIR", err)
 }
 
 func (s *Stack) startTemporal(ctx context.Context, start StartTemporal) error {
