@@ -41,7 +41,11 @@ func TestQuickstart(t *testing.T) {
 	t.Run("a sweep that is killed and run again has the same outputs", func(t *testing.T) {
 		disturbed := newSite(t, released)
 		victim := disturbed.start(released.submit(), "run", disturbed.quickstart(), "--slots", "1").says("Sweep quickstart:")
-		victim.until("it had stored some runs", func() bool { return disturbed.count("results") >= total/10 }).kill()
+		conn := disturbed.connect()
+		victim.until("it had stored some runs", func() (some bool) {
+			check(t, conn.QueryRow(t.Context(), `select count(*) >= $1 from results`, total/10).Scan(&some))
+			return some
+		}).kill()
 		stored := disturbed.count("results")
 		if stored == total {
 			t.Fatal("the sweep finished before it was killed")

@@ -1,12 +1,16 @@
 package e2e
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
+
+	"github.com/conesweep/conesweep/internal/stack/postgres"
 	"github.com/conesweep/conesweep/internal/stack/shell"
 )
 
@@ -88,6 +92,19 @@ func (s *site) announced(name string) string {
 	_, rest, _ := strings.Cut(read(s.t, s.path("data/stack.env")), name+"=")
 	value, _, _ := strings.Cut(rest, "\n")
 	return shell.Unquote(value)
+}
+
+// connect is for a test that must look more often than `submit sql` can. A command
+// must have the site's Postgres up, and the connection does not keep it so.
+func (s *site) connect() *pgx.Conn {
+	s.t.Helper()
+	cluster, err := postgres.Join(s.t.Context(), postgres.Options{Dir: s.path("data/postgres")})
+	check(s.t, err)
+	check(s.t, cluster.Leave())
+	conn, err := pgx.Connect(s.t.Context(), cluster.URL())
+	check(s.t, err)
+	s.t.Cleanup(func() { _ = conn.Close(context.Background()) })
+	return conn
 }
 
 // query returns the rows of `submit sql` as CSV, without the header.

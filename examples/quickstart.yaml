@@ -10,13 +10,13 @@ algorithms:
 
 instances:
   - family: nearest-correlation
-    params: {n: [5, 10]}
+    params: {n: [5, 10, 15]}
   - family: gaussian-channel
     params: {n: [5, 10]}
-  - family: no-slater-partition   # the last two have no strictly feasible point
-    params: {n: [5, 10]}
-  - family: no-slater-basis
+  - family: no-slater-basis       # the last two have no strictly feasible point
     params: {n: [6, 8], m: 3}
+  - family: no-slater-partition
+    params: {n: 4}
 
 seeds: {from: 1, to: 20}
 

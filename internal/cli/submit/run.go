@@ -218,8 +218,9 @@ func (s *submission) conclude(ctx context.Context, registered storage.Sweep) err
 	if err := printOutcome(ctx, s.out, s.Store, progress); err != nil {
 		return err
 	}
-	fmt.Fprintf(s.out, "\nTo look further (the views are summary, results, traces and solutions):\n  %s\n",
-		s.hints.query("select setting, instance, solved, runs, mean_iterations from summary", progress.Name, ""))
+	fmt.Fprintf(s.out, "\nTo look further (the views are summary, results, traces and solutions):\n  %s\n  %s\n",
+		s.hints.query("select setting, instance, solved, runs, mean_iterations from summary", progress.Name, ""),
+		s.hints.command("show", "RUN_ID"))
 	if progress.Errors > 0 {
 		return fmt.Errorf("%s ended in error. To see why:\n  %s", display.Count(progress.Errors, "run"),
 			s.hints.query("select setting, instance, seed, message from results", progress.Name, " and status = 'error'"))

@@ -132,7 +132,7 @@ func TestBadInputIsRefusedBeforeAnythingStarts(t *testing.T) {
 		"the query is empty":                  {"sql", " "},
 		`did you mean "json"`:                 {"sql", "select 1", "--format", "jsno"},
 		`did you mean "nearest-correlation"`:  {"families", "nearest"},
-		`did you mean "auglag-safeguarded"`:   {"algorithms", "auglag"},
+		`did you mean "auglag-safeguarded"`:   {"algorithms", "auglag-safegarded"},
 		`did you mean "gaussian-channel"`:     {"solve", "gausian-channel"},
 		"--tolerance must be a positive":      {"solve", "gaussian-channel", "--tolerance", "NaN"},
 		"--iterations must be 0 or more":      {"solve", "gaussian-channel", "--iterations", "-1"},
