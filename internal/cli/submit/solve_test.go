@@ -1,7 +1,9 @@
 package submit_test
 
 import (
+	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -73,5 +75,28 @@ func TestSolveFailsOnlyForARunInError(t *testing.T) {
 	stdout, _ = u.expect(cli.ExitFailure, "solve", "gaussian-channel", "--algorithm", "panics", "--format", "json")
 	if contains(t, stdout, `"objective":"NaN"`, `"x":null`); !json.Valid([]byte(stdout)) {
 		t.Errorf("not JSON: %s", stdout)
+	}
+}
+
+// The example of Higham (2002), whose nearest correlation matrix has 0.7607 and 0.1573 off its diagonal.
+func TestARepairedMatrixServesAsInputAgain(t *testing.T) {
+	u := newUser(t)
+	for _, c := range []struct{ given, written [3]string }{
+		{[3]string{"Zürich", `"Oil, ""Brent"""`, "a;b;c;d;e"}, [3]string{"Zürich", `Oil, "Brent"`, "a;b;c;d;e"}},
+		{[3]string{"2019", "2020", "2021"}, [3]string{"2019", "2020", "2021"}},
+		{[3]string{"=1+1", "@home", "-x"}, [3]string{"'=1+1", "'@home", "'-x"}},
+	} {
+		input := fmt.Sprintf(",%s,%s,%s\n%[1]s,1,1,0\n%[2]s,1,1,1\n%[3]s,0,1,1\n", c.given[0], c.given[1], c.given[2])
+		for range 2 {
+			output := u.write("repaired.csv", "")
+			u.output("solve", "nearest-correlation", "--set", "file="+u.write("input.csv", input), "--set", "eta=0",
+				"--tolerance", "1e-10", "--write", "X="+output)
+			input = u.read(output)
+			cells, err := csv.NewReader(strings.NewReader(input)).ReadAll()
+			if err != nil || len(cells) != 4 || !slices.Equal(cells[0], append([]string{""}, c.written[:]...)) ||
+				cells[3][0] != c.written[2] || !strings.HasPrefix(cells[1][2], "0.760") || !strings.HasPrefix(cells[3][1], "0.157") {
+				t.Fatalf("wrote\n%s%v", input, err)
+			}
+		}
 	}
 }
