@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -111,10 +112,21 @@ func fromWindows1252(data []byte) ([]byte, error) {
 		}
 		_, size := utf8.DecodeRune(data[at:])
 		if run > longestWesternRun || size > 1 || charmap.Windows1252.DecodeByte(b) == utf8.RuneError {
-			return nil, fmt.Errorf("the text is neither UTF-8 nor Windows-1252 (see line %d); save the file as UTF-8", lineOf(data, at))
+			return nil, unknownEncoding(data, at)
 		}
 	}
-	return charmap.Windows1252.NewDecoder().Bytes(data)
+	text, err := charmap.Windows1252.NewDecoder().Bytes(data)
+	if word := allAccented.FindIndex(text); word != nil {
+		return nil, unknownEncoding(text, word[0]+1)
+	}
+	return text, err
+}
+
+// allAccented matches what a short Cyrillic or Greek word looks like in Windows-1252.
+var allAccented = regexp.MustCompile(`(?:^|\PL)[À-ÿ]{2,}(?:\PL|$)`)
+
+func unknownEncoding(text []byte, at int) error {
+	return fmt.Errorf("the text is neither UTF-8 nor Windows-1252 (see line %d); save the file as UTF-8", lineOf(text, at))
 }
 
 // wideEncoding recognizes UTF-16 and UTF-32 by the byte-order mark, and UTF-16 also by the zero bytes

@@ -62,6 +62,7 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	for name, c := range map[string]struct{ data, want string }{
 		"spreadsheet":     {"PK\x03\x04\x14\x00\xff", "line 1 has a NUL byte"},
 		"Cyrillic":        {"a\n\xcc\xee\xf1\xea\xe2\xe0\n", "neither UTF-8 nor Windows-1252 (see line 2)"},
+		"short Cyrillic":  {"a\n\xc3\xe0\xe7,1\n", "neither UTF-8 nor Windows-1252 (see line 2)"},
 		"DOS code page":   {"Z\x81rich", "neither UTF-8 nor Windows-1252"},
 		"mixed encodings": {"Zürich\nZ\xfcrich", "neither UTF-8 nor Windows-1252"},
 		"cut UTF-16":      {forms["UTF-16LE"][:9], "damaged UTF-16"},

@@ -16,7 +16,8 @@ var (
 	// For these faults the library counts lines from 0.
 	bracketFault = regexp.MustCompile(`^did not find expected (',' or|node content|<document start>)`)
 	// For these it gives the line where the enclosing block begins.
-	blockFault = regexp.MustCompile(`^did not find expected (key|'-' indicator)`)
+	blockFault   = regexp.MustCompile(`^did not find expected (key|'-' indicator)`)
+	slashComment = regexp.MustCompile(`(^|\s)//`)
 )
 
 // syntaxError words the library's error, with the line at which to look.
@@ -37,6 +38,12 @@ func syntaxError(name string, text []byte, err error) error {
 		cause += "; indent with spaces, not tabs"
 	case strings.Contains(cause, "alphabetic") || strings.Contains(cause, "unknown anchor"):
 		cause += "; put quotes around a value that starts with *"
+	case bytes.Contains(text, []byte("```")):
+		cause += "; remove the ``` lines of Markdown"
+	case bytes.Contains(text, []byte("\u00a0")):
+		cause += "; the file has no-break spaces, as text from a web page does: replace them by plain ones"
+	case slashComment.Match(text):
+		cause += "; a comment starts with #, not //"
 	case blockFault.MatchString(cause):
 		cause += "; check the indentation"
 	}

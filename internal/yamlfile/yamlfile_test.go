@@ -47,6 +47,9 @@ func TestFaultsHaveTheirLine(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"# nothing\n":                    "f.yaml: the file is empty",
+		"```yaml\na: 1\n```\n":           "remove the ``` lines",
+		"a:\u00a01\nb: x\n":              "no-break spaces",
+		"{\n// note\n\"a\": 1}":          "a comment starts with #",
 		"- 1\n":                          "f.yaml:1: the file must be a mapping",
 		"a: 1\nalpah: 2\n":               `f.yaml:2: unknown key "alpah" in the file; did you mean "alpha"?`,
 		"a: 1\nb: x\na: 2\n":             `f.yaml:3: "a" is given twice in the file, first on line 1`,
