@@ -113,7 +113,7 @@ func (b *batch) work(ctx context.Context) error {
 	}
 	admitted, leave, err := enter(ctx)
 	if err != nil {
-		return nil //nolint:nilerr // told to stop before starting: everything is handed back
+		return nil // told to stop before starting: everything is handed back
 	}
 	defer leave()
 	return errors.Join(compute(admitted), b.flush(),

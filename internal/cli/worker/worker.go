@@ -65,7 +65,7 @@ func (p *process) run(ctx context.Context) error {
 		switch {
 		case ctx.Err() != nil:
 			p.log.Info("stopped")
-			return nil
+			return nil //nolint:nilerr // being stopped is how a worker ends
 		case !errors.Is(err, stack.ErrStopped):
 			return err
 		}
