@@ -8,7 +8,9 @@ import (
 	"github.com/conesweep/conesweep/solver/methods/internal/conic"
 	"github.com/conesweep/conesweep/solver/methods/internal/interior"
 	"github.com/conesweep/conesweep/solver/methods/internal/lagrangian"
+	"github.com/conesweep/conesweep/solver/methods/internal/qpfree"
 	"github.com/conesweep/conesweep/solver/methods/internal/stabilized"
+	"github.com/conesweep/conesweep/solver/methods/internal/violation"
 )
 
 //go:embed methods.go internal
@@ -23,7 +25,9 @@ func init() {
 		lagrangian.ModifiedBarrier,
 		lagrangian.Quadratic,
 		lagrangian.Safeguarded,
+		qpfree.QPFree,
 		stabilized.SQSDP,
+		violation.Least,
 	} {
 		algorithm.Code = code
 		solver.RegisterAlgorithm(algorithm)

@@ -1,0 +1,187 @@
+// Package violation holds the method of "A globally convergent SQP-type method with the least
+// constraint violation for nonlinear semidefinite programming". Equation numbers are the paper's. Its G
+// is -X here, its Y is Z, and its mu is -y.
+package violation
+
+import (
+	"context"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/curvature"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/descent"
+)
+
+// Least is Algorithm 1, with the constants of Section 6. It departs from the paper in three ways.
+//
+// With a positive shift, subproblem (9) has no interior, and the rounding error of (8) can leave it no
+// solution. So the shift is measured at d_fea itself, and t is widened by a small share of what d_fea
+// gains.
+//
+// The paper stops at |d| < 1e-4, too early for a residual of 1e-6. At a feasible point this method goes
+// on until the checker is satisfied, unless stop is set.
+//
+// Where the paper stops at an infeasible point, its multipliers prove nothing yet: with a constant B_fea
+// the approach is linear at best. Iterations that the trace marks phase=certificate then finish the job.
+var Least = solver.Algorithm{
+	Name:    "least-violation",
+	Summary: "SQP method whose subproblems always have a solution; ends at the least violation if there is no feasible point",
+	Params: []solver.Param{
+		solver.Real("rho0", 1, solver.Above(0), "first weight of the objective in the penalty function"),
+		solver.Real("delta", 0.9, solver.Open(0, 1), "factor by which that weight falls at least, when it falls"),
+		solver.Real("epsilon", 1e-4, solver.Open(0, 1), "share of the linearized gain in violation that the penalty function must keep"),
+		solver.Real("eta", 1e-4, solver.Open(0, 1), "sufficient decrease in the line search"),
+		solver.Real("gamma", 0.6, solver.Open(0, 1), "factor by which the line search shortens a step"),
+		solver.Real("b_fea", 1e-3, solver.Above(0), "the matrix of the first subproblem is this multiple of the identity"),
+		solver.Real("b_min", 1e-5, solver.Above(0), "the matrix of the second subproblem is max(b_min, rho) times the BFGS matrix"),
+		solver.Real("stop", 1e-10, solver.AtLeast(0), "length of the direction at which the run stops at a feasible point; the paper has 1e-4"),
+		solver.Real("stop_infeasible", 1e-4, solver.AtLeast(0), "length of a move at which an infeasible point counts as stationary, and its certificate is sought"),
+		solver.Real("margin", 1e-6, solver.Closed(0, 0.5), "share of the linearized gain in violation that is given up for an interior of the second subproblem"),
+		solver.Real("gaptol", 1e-12, solver.Open(0, 1), "accuracy at which the subproblems aim"),
+	},
+	New: newLeast,
+}
+
+// The stages of a run.
+const (
+	optimizing = iota // Algorithm 1
+	certifying        // it has come to rest at an infeasible point
+	endedFeasible
+	endedInfeasible
+)
+
+type least struct {
+	params solver.Settings
+
+	point    *solver.Point // with the multipliers of (9) over rho, or while certifying those of (8)
+	weight   float64       // rho
+	stage    int
+	lastStep float64 // |d_fea| of the iteration before, while certifying
+	bfgs     *curvature.Model
+
+	problem     *solver.Evaluator
+	measure     *measure
+	feasibility *feasibility
+	optimality  *optimality
+	trial       *solver.Point
+	search      descent.Armijo
+}
+
+func newLeast(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	measure := newMeasure(problem)
+	return &least{
+		params: params, point: problem.NewPoint(), weight: params.Real("rho0"), bfgs: curvature.NewBFGS(problem),
+		problem: problem, measure: measure, trial: problem.NewPoint(),
+		feasibility: newFeasibility(measure, params), optimality: newOptimality(measure, params),
+		search: descent.Armijo{Decrease: params.Real("eta"), Shrink: params.Real("gamma")},
+	}, nil
+}
+
+func (m *least) Point() *solver.Point { return m.point }
+
+func (m *least) State(s *solver.State) {
+	s.Point(m.point)
+	s.Float(&m.weight, &m.lastStep)
+	s.Int(&m.stage)
+	m.bfgs.State(s)
+}
+
+func (m *least) Step(ctx context.Context, notes *solver.Notes) (err error) {
+	switch m.stage {
+	case endedFeasible:
+		return solver.Stalled("the direction has vanished, or gives no decrease of the penalty function")
+	case endedInfeasible:
+		return solver.Stalled("the violation is stationary")
+	case certifying:
+		err = m.certify(ctx, notes)
+	default:
+		err = m.iterate(ctx, notes)
+	}
+	notes.Number("rho", m.weight)
+	notes.Number("v", m.measure.at(m.point.X))
+	return err
+}
+
+// iterate is the loop of Algorithm 1.
+func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
+	x := m.point.X
+	violation := m.measure.at(x)
+
+	// Subproblem (8): the least shift of the linearized constraints.
+	feasible, err := m.feasibility.solve(ctx, x, nil)
+	if err != nil {
+		return err
+	}
+	shift := m.measure.linearized(x, feasible.X)
+
+	// Subproblem (9), divided by the factor of the BFGS matrix in B.
+	scale := max(m.params.Real("b_min"), m.weight)
+	objectiveWeight := m.weight / scale
+	optimal, err := m.optimality.solve(ctx, x, feasible.X, objectiveWeight, m.bfgs.At(m.point, objectiveWeight))
+	if err != nil {
+		return err
+	}
+	direction, length := optimal.X, dense.Norm(optimal.X)
+	notes.Number("shift", shift)
+	notes.Number("direction", length)
+
+	// The weight, (10) to (12).
+	slope := dense.Dot(m.problem.Derivatives(x).Gradient, direction)
+	gain := violation - m.measure.linearized(x, direction)
+	m.boundWeight(multiplierSize(feasible), scale*multiplierSize(optimal))
+	m.ensureDescent(slope, scale*m.optimality.curvature(direction), gain)
+
+	// The line search, (13).
+	m.trial.Set(optimal)
+	copy(m.trial.X, x)
+	if length > m.params.Real("stop") {
+		if notes.Step, err = m.lineSearch(ctx, direction, slope, gain); err != nil {
+			return err
+		}
+	}
+	switch moved := !slices.Equal(m.trial.X, x); {
+	case irreducible(violation, shift) && notes.Step*length <= m.params.Real("stop_infeasible"):
+		m.beginCertificate(feasible)
+		return nil
+	case !moved:
+		m.stage = endedFeasible
+	}
+
+	m.bfgs.Update(x, m.trial, objectiveWeight)
+	m.point.Set(m.trial)
+	dense.Scale(1/objectiveWeight, m.point.Y)
+	dense.Scale(1/objectiveWeight, m.point.Z.Data)
+	return nil
+}
+
+// multiplierSize returns |mu|_inf + tr(Y).
+func multiplierSize(p *solver.Point) float64 { return dense.MaxAbs(p.Y) + p.Z.Trace() }
+
+// boundWeight is (11), for the sizes of the multipliers of the two subproblems.
+func (m *least) boundWeight(first, second float64) {
+	if m.weight*max(first, second) > 1 { // (10)
+		m.weight = min(m.params.Real("delta")*m.weight, (1-m.params.Real("epsilon"))/(first+second))
+	}
+}
+
+// ensureDescent is (12), for a direction with the given g'd, d'Bd and linearized gain in violation.
+func (m *least) ensureDescent(slope, curvature, gain float64) {
+	epsilon := m.params.Real("epsilon")
+	if gain > negligible && gain-m.weight*slope < epsilon*gain {
+		m.weight = min(m.params.Real("delta")*m.weight, (1-epsilon)*gain/(slope+curvature/2))
+	}
+}
+
+// lineSearch moves the trial point until the penalty function (6) meets (13).
+func (m *least) lineSearch(ctx context.Context, direction []float64, slope, gain float64) (float64, error) {
+	x, noise := m.point.X, negligible
+	penalty := func(at []float64) float64 {
+		value := m.weight*m.problem.Values(at).Objective + m.measure.at(at)
+		if slices.Equal(at, x) {
+			value += noise
+		}
+		return value
+	}
+	return m.search.Search(ctx, penalty, m.trial.X, direction, min(0, m.weight*slope-gain))
+}
