@@ -15,7 +15,7 @@ type stabilizer struct {
 	budget int // stability tests left; it bounds the time, and unlike a clock is the same everywhere
 }
 
-// stabilize returns a stabilizing gain, or zero if the plant needs none or the search finds none.
+// stabilize returns a gain that leaves the loop safely stable, or zero if it finds none.
 func stabilize(p *plant) grid {
 	const margin = 1e-7 // tells a stable plant from one that only rounding makes so
 	nx := len(p.a)
@@ -25,19 +25,16 @@ func stabilize(p *plant) grid {
 		plant: plant{a: p.a.scaled(1 / size), b: p.b.times(inputs), c: outputs.times(p.c)},
 		gain:  newGrid(p.b.cols(), len(p.c)), budget: min(4000, 400_000_000/(nx*nx*nx)),
 	}
-	if s.test(s.gain, -margin) != nil {
-		return s.gain
-	}
 	// No pole lies to the right of the norm of A, which is now 1.
-	for s.shift = 2; s.budget > 0; s.descend(30, 1e-3) {
-		if s.test(s.gain, -margin) != nil {
-			s.shift = 0
-			s.descend(30, 0.1) // off the edge of stability, where the cost falls fast, and no further
-			return inputs.times(s.gain).times(outputs).scaled(size)
+	for s.shift = 2; s.test(s.gain, -margin) == nil; s.descend(30, 1e-3) {
+		if s.budget <= 0 {
+			return newGrid(len(s.gain), s.gain.cols())
 		}
 		s.lowerShift()
 	}
-	return newGrid(len(s.gain), s.gain.cols())
+	s.shift = 0
+	s.descend(30, 0.1) // off the edge of stability, where the cost falls fast, and no further
+	return inputs.times(s.gain).times(outputs).scaled(size)
 }
 
 func nonzero(v float64) float64 {
