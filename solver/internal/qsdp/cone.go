@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/schur"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -13,6 +14,10 @@ import (
 type cone interface {
 	// rescale computes the scaling, and reports whether both matrices are positive definite.
 	rescale(slack, dual []float64, sigma float64) bool
+	// rescaleFurther is rescale, with sigma = 0, for matrices that are given in the present scaling.
+	rescaleFurther(slack, dual []float64) bool
+	// state passes that scaling to or from a checkpoint.
+	state(s *solver.State)
 	// addSchur adds this block's share of A* (W . W + sigma)^-1 A.
 	addSchur(ctx context.Context, m []float64, a *schur.Assembler, block int) error
 	// scale sets dst to B step B', and unscale sets it to B' step B.

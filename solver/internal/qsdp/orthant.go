@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/schur"
 )
 
@@ -29,6 +30,18 @@ func (c *orthant) rescale(slack, dual []float64, sigma float64) bool {
 	}
 	return true
 }
+
+func (c *orthant) rescaleFurther(slack, dual []float64) bool {
+	for i, s := range slack {
+		if !(s > 0 && dual[i] > 0) {
+			return false
+		}
+		c.lambda[i], c.inverse[i] = math.Sqrt(s*dual[i]), c.inverse[i]*math.Sqrt(dual[i]/s)
+	}
+	return true
+}
+
+func (c *orthant) state(s *solver.State) { s.Floats(c.lambda, c.inverse) }
 
 func (c *orthant) addSchur(_ context.Context, m []float64, a *schur.Assembler, block int) error {
 	a.AddDiagonal(m, block, c.weight)

@@ -36,6 +36,8 @@ type Solver struct {
 	// Point is the iterate: d, zeta and Sigma.
 	Point *solver.Point
 	Slack matrix.Blocks // S
+	// Inexact says that rounding errors kept the last step from meeting its linear equations.
+	Inexact bool
 
 	problem Problem
 	order   int // of S
@@ -92,7 +94,7 @@ func New(s solver.Structure) *Solver {
 // Start takes in a problem, and begins at d = 0 with S and Sigma multiples of the identity that are
 // large for its data, as in Toh, Todd and Tutuncu's SDPT3.
 func (s *Solver) Start(p Problem) {
-	s.problem, s.pivot = p, false
+	s.problem, s.pivot, s.Inexact = p, false, false
 	s.schur.Load(p.Operator, len(p.Gradient))
 	clear(s.Point.X)
 	clear(s.Point.Y)
@@ -117,7 +119,7 @@ func (s *Solver) Start(p Problem) {
 func (s *Solver) State(state *solver.State) {
 	state.Point(s.Point)
 	state.Floats(s.Slack.Data)
-	state.Bool(&s.pivot)
+	state.Bool(&s.pivot, &s.Inexact)
 	state.Float(&s.dualRest)
 }
 

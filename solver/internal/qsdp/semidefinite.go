@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/schur"
 )
@@ -26,6 +27,7 @@ type scratch struct {
 	eigen   dense.Eigen
 	a, b, c []float64
 	values  []float64
+	earlier []float64
 }
 
 func newScratch(n int) *scratch {
@@ -56,6 +58,18 @@ func (c *semidefinite) rescale(slack, dual []float64, sigma float64) bool {
 	c.stabilized = sigma > 0
 	return !c.stabilized || c.stabilize(sigma)
 }
+
+func (c *semidefinite) rescaleFurther(slack, dual []float64) bool {
+	c.earlier = append(c.earlier[:0], c.basis...)
+	if !c.rescale(slack, dual, 0) {
+		return false
+	}
+	dense.Mul(c.a, c.basis, c.earlier, c.n, c.n, c.n)
+	copy(c.basis, c.a)
+	return true
+}
+
+func (c *semidefinite) state(s *solver.State) { s.Floats(c.lambda, c.basis) }
 
 func (c *semidefinite) stabilize(sigma float64) bool {
 	n := c.n

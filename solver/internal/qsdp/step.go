@@ -39,17 +39,9 @@ func (s *Solver) step(ctx context.Context) (Progress, error) {
 		c.aim(s.target.Block[b].Data, 0, nil, nil)
 	}
 	s.solveNewton(false)
-	primal, dual := s.stepLengths(1)
-	reach := min(primal, dual)
-	if gap > 0 {
-		progress.Centering = min(1, math.Pow(max(s.gapAfter(primal, dual), 0)/gap, max(1, 3*reach*reach)))
-	}
+	reach := s.chooseCentering(&progress, gap)
 
-	// The corrector aims at the central path, and makes up for the predictor's second-order term.
-	for b, c := range s.cones {
-		c.aim(s.target.Block[b].Data, progress.Centering*progress.Barrier,
-			s.direction.scaledSlack.Block[b].Data, s.direction.scaledDual.Block[b].Data)
-	}
+	s.aimCorrector(progress)
 	if err := ctx.Err(); err != nil {
 		return progress, err
 	}
@@ -61,6 +53,24 @@ func (s *Solver) step(ctx context.Context) (Progress, error) {
 	}
 	s.dualRest *= 1 - share*progress.DualStep
 	return progress, nil
+}
+
+// chooseCentering reads the corrector's aim off the predictor, and returns the predictor's step length.
+func (s *Solver) chooseCentering(progress *Progress, gap float64) (reach float64) {
+	primal, dual := s.stepLengths(1)
+	reach = min(primal, dual)
+	if gap > 0 {
+		progress.Centering = min(1, math.Pow(max(s.gapAfter(primal, dual), 0)/gap, max(1, 3*reach*reach)))
+	}
+	return reach
+}
+
+// aimCorrector aims at the central path, and makes up for the predictor's second-order term.
+func (s *Solver) aimCorrector(progress Progress) {
+	for b, c := range s.cones {
+		c.aim(s.target.Block[b].Data, progress.Centering*progress.Barrier,
+			s.direction.scaledSlack.Block[b].Data, s.direction.scaledDual.Block[b].Data)
+	}
 }
 
 // pace scales the dual residual down to the share that this step is to remove, and returns that share.
@@ -139,6 +149,7 @@ func (s *Solver) solveNewton(final bool) {
 			}
 			return
 		}
+		s.Inexact = defect > enough
 		copy(d.slack.Data, s.residual.slack.Data)
 		s.problem.Operator.Apply(d.slack, 1, d.X)
 		dense.Axpy(s.problem.Stabilization, d.Z.Data, d.slack.Data)

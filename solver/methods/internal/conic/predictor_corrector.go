@@ -17,14 +17,17 @@ var PredictorCorrector = solver.Algorithm{
 	Summary: "Mehrotra's interior-point method with Nesterov-Todd scaling, for affine constraints and a convex quadratic objective",
 	Params: []solver.Param{
 		solver.Integer("patience", 20, 1, 1_000_000, "the run stops after this many iterations in a row with a primal or dual step below 0.01"),
+		solver.Flag("precise", true, "go on with QR factorizations once the Schur matrix is too ill conditioned; for linear problems without equalities"),
 	},
 	New: newPredictorCorrector,
 }
 
 type predictorCorrector struct {
-	patience int
+	patience     int
+	mayBePrecise bool
 
 	solver     *qsdp.Solver
+	precise    *qsdp.Precise // once it has taken over
 	shortSteps int
 
 	start []float64 // the subproblem's d is the way from here
@@ -45,6 +48,7 @@ func newPredictorCorrector(problem *solver.Evaluator, params solver.Settings) (s
 	}
 	m := &predictorCorrector{patience: params.Integer("patience"), solver: qsdp.New(problem.Structure), start: slices.Clone(point.X), point: point}
 	m.solver.Start(qsdp.Problem{Hessian: hessian, Values: problem.Values(m.start), Derivatives: problem.Derivatives(m.start)})
+	m.mayBePrecise = params.Flag("precise") && m.solver.CanBePrecise()
 	return m, nil
 }
 
@@ -74,7 +78,15 @@ func (m *predictorCorrector) Point() *solver.Point {
 }
 
 func (m *predictorCorrector) State(s *solver.State) {
-	m.solver.State(s)
+	precise := m.precise != nil
+	if s.Bool(&precise); precise && m.precise == nil {
+		m.precise = qsdp.NewPrecise(m.solver)
+	}
+	if precise {
+		m.precise.State(s)
+	} else {
+		m.solver.State(s)
+	}
 	s.Int(&m.shortSteps)
 }
 
@@ -82,7 +94,7 @@ func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) erro
 	if m.shortSteps >= m.patience {
 		return solver.Stalled("the steps have become too short")
 	}
-	progress, err := m.solver.Step(ctx)
+	progress, err := m.step(ctx)
 	if errors.Is(err, qsdp.ErrBreakdown) {
 		return solver.Stalled(err.Error())
 	}
@@ -93,5 +105,25 @@ func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) erro
 	notes.Number("dual_step", progress.DualStep)
 	notes.Number("barrier", progress.Barrier)
 	notes.Number("centering", progress.Centering)
+	if m.precise != nil {
+		notes.Text("factorization", "qr")
+	}
 	return err
+}
+
+// step takes an ordinary step for as long as those are accurate, and precise ones from then on.
+func (m *predictorCorrector) step(ctx context.Context) (qsdp.Progress, error) {
+	if m.precise != nil {
+		return m.precise.Step(ctx)
+	}
+	if !m.solver.Inexact || !m.mayBePrecise {
+		if progress, err := m.solver.Step(ctx); !m.mayBePrecise || !errors.Is(err, qsdp.ErrBreakdown) {
+			return progress, err
+		}
+	}
+	m.precise = qsdp.NewPrecise(m.solver)
+	if err := m.precise.Begin(); err != nil {
+		return qsdp.Progress{}, err
+	}
+	return m.precise.Step(ctx)
 }

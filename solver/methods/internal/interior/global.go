@@ -5,6 +5,7 @@ package interior
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/conesweep/conesweep/solver"
@@ -44,9 +45,9 @@ var (
 	firstPenalty    = solver.Real("rho0", 1, solver.Above(0), "least penalty on the equalities in the merit function")
 	globalParams    = []solver.Param{
 		curvature.Param,
-		solver.Real("mu0", 1, solver.Above(0), "first barrier parameter"),
-		solver.Real("mu_factor", 0.2, solver.Open(0, 1), "factor by which the barrier parameter falls at an approximate barrier KKT point"),
-		solver.Real("mc", 10, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter"),
+		solver.Real("mu0", 1, solver.Above(0), "first barrier parameter, in units of max(1, |f|) at the start"),
+		solver.Real("mu_factor", 0.3, solver.Open(0, 1), "factor by which the barrier parameter falls at an approximate barrier KKT point"),
+		solver.Real("mc", 1, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter"),
 		solver.Real("nu", 1, solver.Above(0), "weight of the primal-dual barrier in the merit function"),
 		solver.Real("gamma", 0.95, solver.Open(0, 1), "fraction of the way to the boundary that a step may go"),
 		solver.Real("beta", 0.5, solver.Open(0, 1), "factor by which the line search shortens a step"),
@@ -156,6 +157,7 @@ func (m *global) start(ctx context.Context, notes *solver.Notes) error {
 	if !m.newton.primal.Of(m.problem.Values(m.point.X).Matrix) {
 		return solver.NotApplicable("the start is interior only by a rounding error")
 	}
+	m.barrier *= max(1, math.Abs(m.problem.Values(m.point.X).Objective))
 	m.newton.primal.Inverse(m.point.Z)
 	dense.Scale(m.barrier, m.point.Z.Data)
 	m.started = true

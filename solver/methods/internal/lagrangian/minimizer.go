@@ -28,12 +28,13 @@ func newMinimizer(problem *solver.Evaluator, params solver.Settings) minimizer {
 	return minimizer{descent.NewNewton(problem.Variables), params.Integer(innerIterations.Name)}
 }
 
-func (m minimizer) minimize(ctx context.Context, f descent.Function, x []float64, tolerance float64, notes *solver.Notes) error {
+// minimize reports whether it came to an end within its steps.
+func (m minimizer) minimize(ctx context.Context, f descent.Function, x []float64, tolerance float64, notes *solver.Notes) (finished bool, err error) {
 	if dense.MaxAbs(x) > descent.Farthest {
-		return solver.Diverged("the augmented Lagrangian is unbounded below")
+		return false, solver.Diverged("the augmented Lagrangian is unbounded below")
 	}
 	minimum, err := m.newton.Minimize(ctx, f, x, tolerance, m.steps)
 	notes.Step = 1
 	notes.Number("inner_iterations", float64(minimum.Iterations))
-	return err
+	return minimum.Iterations < m.steps, err
 }

@@ -2,6 +2,7 @@ package lagrangian
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/conesweep/conesweep/solver"
@@ -10,7 +11,8 @@ import (
 
 // ModifiedBarrier is the method of Kocvara and Stingl's PENNON, as Section 3.2 of Yamashita and Yabe's
 // survey states it: Algorithm 3.4 with inexact minimizations, and Algorithm 3.3 with exact ones. The
-// survey prints no values for the constants, and leaves open how mu falls.
+// survey prints no values for the constants, and leaves open how mu falls. As in PENNON, the dual
+// update is damped: undamped, multipliers fall to nearly zero in one step, and the barrier with them.
 var ModifiedBarrier = solver.Algorithm{
 	Name:    "modified-barrier",
 	Summary: "augmented Lagrangian method on Polyak's modified barrier, as in PENNON",
@@ -22,9 +24,9 @@ var ModifiedBarrier = solver.Algorithm{
 		solver.Real("mu0", 0.1, solver.Above(0), "first mu, or twice the start's violation if that is more; the barrier stands at a violation of mu"),
 		solver.Real("mu_factor", 0.5, solver.Interval{Low: 0, High: 1, LowOpen: true}, "factor by which mu falls, as far as the iterate stays inside the barrier"),
 		solver.Real("mu_min", 1e-6, solver.Above(0), "where mu stops falling"),
-		solver.Real("z0", 1, solver.Above(0), "the first multipliers are this multiple of the identity"),
+		solver.Real("z0", 100, solver.Above(0), "first multipliers, in units of max(1, |f|) at the start; large ones keep the early iterates well inside"),
 		solver.Real("zmax", 1e14, solver.Above(0), "the run stops when a multiplier passes this, as they do on an infeasible problem"),
-		solver.Real("memory", 0, solver.Interval{Low: 0, High: 1, HighOpen: true}, "share of the old multipliers that the dual update keeps"),
+		solver.Real("memory", 0.3, solver.Interval{Low: 0, High: 1, HighOpen: true}, "share of the old multipliers that the dual update keeps; 0 is the survey's update"),
 	}, toleranceParams...),
 	New: newModifiedBarrier,
 }
@@ -55,8 +57,9 @@ func newModifiedBarrier(problem *solver.Evaluator, params solver.Settings) (solv
 	if params.Choice("equalities") == "band" {
 		f.band = params.Real("epsilon")
 	}
-	f.multiplier.Shift(params.Real("z0"))
-	f.sides = slices.Repeat([]float64{params.Real("z0")}, len(f.sides))
+	first := params.Real("z0") * max(1, math.Abs(problem.Values(m.point.X).Objective))
+	f.multiplier.Shift(first)
+	f.sides = slices.Repeat([]float64{first}, len(f.sides))
 	f.setPenalty(max(params.Real("mu0"), 2*f.violation(m.point.X)))
 	return m, nil
 }
@@ -80,8 +83,8 @@ func (m *modifiedBarrier) Step(ctx context.Context, notes *solver.Notes) error {
 	notes.Number("penalty", f.penalty)
 
 	// Step 2: minimize (3.6).
-	if err := m.minimizer.minimize(ctx, f, m.point.X, m.tolerance, notes); err != nil {
-		return err
+	if finished, err := m.minimizer.minimize(ctx, f, m.point.X, m.tolerance, notes); !finished || err != nil {
+		return err // the next iteration goes on with an unfinished minimization
 	}
 
 	// Step 3: Z = D Phi(X)[Z].

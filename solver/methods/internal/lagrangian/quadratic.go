@@ -60,8 +60,8 @@ func (m *quadratic) Step(ctx context.Context, notes *solver.Notes) error {
 
 	// Step 1: minimize (3.2).
 	m.lagrangian.Set(m.penalty, m.point)
-	if err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.tolerance, notes); err != nil {
-		return err
+	if finished, err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.tolerance, notes); !finished || err != nil {
+		return err // the next iteration goes on with an unfinished minimization
 	}
 
 	// Step 3: y - g / mu and [Z - X / mu]+.

@@ -74,7 +74,7 @@ func (m *safeguarded) Step(ctx context.Context, notes *solver.Notes) error {
 
 	// Step 2: minimize the augmented Lagrangian.
 	m.lagrangian.Set(1/m.penalty, m.bounded)
-	if err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.params.Real("inner_tolerance"), notes); err != nil {
+	if _, err := m.minimizer.minimize(ctx, m.lagrangian, m.point.X, m.params.Real("inner_tolerance"), notes); err != nil {
 		return err
 	}
 	estimate := m.lagrangian.Estimate(m.point.X)
