@@ -21,7 +21,7 @@ var badSpecs = map[string]string{
 	withKey("seeds: {from: 5, to: 1}"):                                                     "empty range; swap the ends",
 	withKey("seeds: {from: 5}"):                                                            "needs both ends",
 	withKey("seeds: {from: 1, to: 1e12}"):                                                  "more than the limit of 1000000000 runs",
-	withKey("limits: {tolerence: 1}"):                                                      `did you mean "tolerance"?`,
+	withKey("limits: {tolerancy: 1}"):                                                      `did you mean "tolerance"?`,
 	withKey("limits: {tolerance: 0}"):                                                      "tolerance must be a number in (0, inf), not 0",
 	withKey("limits: {criterion: abs}"):                                                    `did you mean "absolute"?`,
 	withKey("limits: {time: soon}"):                                                        "a positive duration such as 30s",
