@@ -48,6 +48,13 @@ func (m *Model) Reset() {
 	}
 }
 
+// Condition estimates an approximation's condition number from below, as its largest entry over its
+// least eigenvalue. It is +Inf if rounding has made the matrix indefinite.
+func (m *Model) Condition() float64 {
+	var eigen dense.Eigen
+	return dense.MaxAbs(m.approximation) / max(0, eigen.Min(m.approximation, m.problem.Variables))
+}
+
 // State passes the approximation to or from a checkpoint.
 func (m *Model) State(s *solver.State) { s.Floats(m.approximation) }
 

@@ -35,8 +35,10 @@ var Least = solver.Algorithm{
 		solver.Real("gamma", 0.6, solver.Open(0, 1), "factor by which the line search shortens a step"),
 		solver.Real("b_fea", 1e-3, solver.Above(0), "the matrix of the first subproblem is this multiple of the identity"),
 		solver.Real("b_min", 1e-5, solver.Above(0), "the matrix of the second subproblem is max(b_min, rho) times the BFGS matrix"),
-		solver.Real("stop", 1e-10, solver.AtLeast(0), "length of the direction at which the run stops at a feasible point; the paper has 1e-4"),
-		solver.Real("stop_infeasible", 1e-4, solver.AtLeast(0), "length of a move at which an infeasible point counts as stationary, and its certificate is sought"),
+		solver.Real("b_condition", 1e6, solver.AtLeast(1), "after a shortened step, a BFGS matrix of a larger condition number starts again as the identity"),
+		solver.Real("stop", 1e-4, solver.AtLeast(0), "length of a move at which the run has come to rest, if the point is infeasible or rho keeps falling"),
+		solver.Real("stop_kkt", 1e-10, solver.AtLeast(0), "length of the direction at which the run stops otherwise; the paper has 1e-4"),
+		solver.Integer("patience", 20, 1, 1_000_000, "an infeasible run has also come to rest after this many shortened steps in a row"),
 		solver.Real("margin", 1e-6, solver.Closed(0, 0.5), "share of the linearized gain in violation that is given up for an interior of the second subproblem"),
 		solver.Real("gaptol", 1e-12, solver.Open(0, 1), "accuracy at which the subproblems aim"),
 	},
@@ -48,8 +50,12 @@ const (
 	optimizing = iota // Algorithm 1
 	certifying        // it has come to rest at an infeasible point
 	endedFeasible
+	endedIrregular
 	endedInfeasible
 )
+
+// steadyFalls is the number of falls in a row that show rho to tend to 0. Bounded multipliers cause one.
+const steadyFalls = 3
 
 type least struct {
 	params solver.Settings
@@ -57,6 +63,8 @@ type least struct {
 	point    *solver.Point // with the multipliers of (9) over rho, or while certifying those of (8)
 	weight   float64       // rho
 	stage    int
+	falls    int     // of rho, in a row
+	crawls   int     // shortened steps in a row at an irreducible violation
 	lastStep float64 // |d_fea| of the iteration before, while certifying
 	bfgs     *curvature.Model
 
@@ -83,7 +91,7 @@ func (m *least) Point() *solver.Point { return m.point }
 func (m *least) State(s *solver.State) {
 	s.Point(m.point)
 	s.Float(&m.weight, &m.lastStep)
-	s.Int(&m.stage)
+	s.Int(&m.stage, &m.falls, &m.crawls)
 	m.bfgs.State(s)
 }
 
@@ -91,6 +99,8 @@ func (m *least) Step(ctx context.Context, notes *solver.Notes) (err error) {
 	switch m.stage {
 	case endedFeasible:
 		return solver.Stalled("the direction has vanished, or gives no decrease of the penalty function")
+	case endedIrregular:
+		return solver.Stalled("the direction vanishes while rho tends to 0, as where Robinson's condition fails")
 	case endedInfeasible:
 		return solver.Stalled("the violation is stationary")
 	case certifying:
@@ -129,30 +139,61 @@ func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 	// The weight, (10) to (12).
 	slope := dense.Dot(m.problem.Derivatives(x).Gradient, direction)
 	gain := violation - m.measure.linearized(x, direction)
+	previous := m.weight
 	m.boundWeight(multiplierSize(feasible), scale*multiplierSize(optimal))
 	m.ensureDescent(slope, scale*m.optimality.curvature(direction), gain)
 
 	// The line search, (13).
 	m.trial.Set(optimal)
 	copy(m.trial.X, x)
-	if length > m.params.Real("stop") {
+	if length > m.params.Real("stop_kkt") {
 		if notes.Step, err = m.lineSearch(ctx, direction, slope, gain); err != nil {
 			return err
 		}
 	}
-	switch moved := !slices.Equal(m.trial.X, x); {
-	case irreducible(violation, shift) && notes.Step*length <= m.params.Real("stop_infeasible"):
+	stuck := irreducible(violation, shift)
+	m.falls, m.crawls = streak(m.falls, m.weight < previous), streak(m.crawls, stuck && notes.Step < 1)
+
+	// The outcomes of Table 1.
+	switch resting := notes.Step*length <= m.params.Real("stop"); {
+	case stuck && (resting || m.crawls >= m.params.Integer("patience")):
 		m.beginCertificate(feasible)
 		return nil
-	case !moved:
+	case length <= m.params.Real("stop") && m.falls >= steadyFalls:
+		m.stage = endedIrregular
+	case slices.Equal(m.trial.X, x):
 		m.stage = endedFeasible
 	}
 
-	m.bfgs.Update(x, m.trial, objectiveWeight)
-	m.point.Set(m.trial)
-	dense.Scale(1/objectiveWeight, m.point.Y)
-	dense.Scale(1/objectiveWeight, m.point.Z.Data)
+	m.updateBFGS(objectiveWeight, scale)
+	if notes.Step < 1 && m.bfgs.Condition() > m.params.Real("b_condition") {
+		notes.Text("bfgs", "reset")
+		m.bfgs.Reset()
+	}
+	m.point.Set(optimal)
+	copy(m.point.X, m.trial.X)
+	scaleMultipliers(m.point, 1/objectiveWeight)
 	return nil
+}
+
+// streak counts the iterations in a row in which something holds.
+func streak(count int, holds bool) int {
+	if holds {
+		return count + 1
+	}
+	return 0
+}
+
+// updateBFGS takes the multipliers of (9), cut down to the bounds in (5) that those of the penalty
+// function obey. Larger ones inflate B, which inflates the next multipliers, against Assumption A3.
+func (m *least) updateBFGS(objectiveWeight, scale float64) {
+	scaleMultipliers(m.trial, 1/max(1, scale*dense.MaxAbs(m.trial.Y), scale*m.trial.Z.Trace()))
+	m.bfgs.Update(m.point.X, m.trial, objectiveWeight)
+}
+
+func scaleMultipliers(p *solver.Point, factor float64) {
+	dense.Scale(factor, p.Y)
+	dense.Scale(factor, p.Z.Data)
 }
 
 // multiplierSize returns |mu|_inf + tr(Y).
