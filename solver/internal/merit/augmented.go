@@ -17,6 +17,7 @@ import (
 //	F(x) = f + sigma/2 |y - g/sigma|^2 + sigma/2 |[Z - X/sigma]+|^2.
 type Augmented struct {
 	problem *solver.Evaluator
+	weight  float64 // of f
 	sigma   float64
 	center  *solver.Point // y and Z
 
@@ -34,9 +35,16 @@ type Augmented struct {
 // NewAugmented returns the function of a problem. Call Set before using it.
 func NewAugmented(problem *solver.Evaluator) *Augmented {
 	return &Augmented{
-		problem: problem, center: problem.NewPoint(), estimate: problem.NewPoint(),
+		problem: problem, weight: 1, center: problem.NewPoint(), estimate: problem.NewPoint(),
 		shifted: matrix.NewBlocks(problem.Layout), eigenvalues: spectral.NewDecomposition(problem.Layout),
 	}
+}
+
+// NewSquaredViolation returns the function without its f.
+func NewSquaredViolation(problem *solver.Evaluator) *Augmented {
+	f := NewAugmented(problem)
+	f.weight = 0
+	return f
 }
 
 // Set chooses sigma, the inverse of the penalty, and copies the multipliers.
@@ -65,7 +73,7 @@ func (f *Augmented) evaluate(x []float64) {
 func (f *Augmented) Value(x []float64) float64 {
 	f.evaluate(x)
 	squares := f.eigenvalues.Sum(func(v float64) float64 { return positivePart(v) * v })
-	return f.problem.Values(x).Objective + f.sigma/2*(dense.Dot(f.estimate.Y, f.estimate.Y)+squares)
+	return f.weight*f.problem.Values(x).Objective + f.sigma/2*(dense.Dot(f.estimate.Y, f.estimate.Y)+squares)
 }
 
 // Estimate returns x with the multipliers y - g/sigma and [Z - X/sigma]+. The next call overwrites it.
@@ -80,14 +88,14 @@ func (f *Augmented) Estimate(x []float64) *solver.Point {
 // Gradient sets dst to the gradient of F, which is that of the Lagrangian at the estimate.
 func (f *Augmented) Gradient(dst, x []float64) {
 	estimate := f.Estimate(x)
-	f.problem.Derivatives(x).LagrangianGradient(dst, 1, estimate.Y, estimate.Z)
+	f.problem.Derivatives(x).LagrangianGradient(dst, f.weight, estimate.Y, estimate.Z)
 }
 
 // Hessian adds a generalized Hessian of F to the lower triangle of dst: that of the Lagrangian at the
 // estimate, plus (J'J + A* P A) / sigma, where P is the derivative of the projection on the cone.
 func (f *Augmented) Hessian(ctx context.Context, dst, x []float64) error {
 	n, d := f.problem.Variables, f.problem.Derivatives(x)
-	f.problem.Hessian(f.Estimate(x), 1).AddTo(dst, n)
+	f.problem.Hessian(f.Estimate(x), f.weight).AddTo(dst, n)
 	f.normal.Add(dst, 1/f.sigma, d.Jacobian, f.problem.Equalities, n)
 	f.assembler.Load(d.Operator, n)
 	for b, values := range f.eigenvalues.Values {

@@ -2,7 +2,9 @@
 package stabilized
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -15,6 +17,10 @@ import (
 // SQSDP is Algorithm 4 of Yamakawa and Okuno, "A stabilized sequential quadratic semidefinite
 // programming method for degenerate nonlinear semidefinite programs". Equation numbers are theirs, and
 // the defaults are those of their Section 6. They print no values for c1 and c2.
+//
+// The paper leaves H open. Here it is the Hessian of the Lagrangian; after an F-iterate, which keeps the
+// old multipliers, it takes those of the merit function, whose curvature it then has. A run that ends at
+// an infeasible point gets one more iteration, marked phase=certificate, whose multipliers prove it.
 var SQSDP = solver.Algorithm{
 	Name:    "stabilized-sqsdp",
 	Summary: "stabilized SQSDP of Yamakawa and Okuno; needs no constraint qualification",
@@ -31,6 +37,7 @@ var SQSDP = solver.Algorithm{
 		solver.Real("beta", 0.5, solver.Open(0, 1), "factor by which the line search shortens a step"),
 		solver.Real("stationary", 1e-6, solver.AtLeast(0), "gradient of the merit function below which no subproblem is solved"),
 		solver.Real("shift", 1e-5, solver.Above(0), "least eigenvalue of a subproblem that had to be made convex"),
+		solver.Real("shift_factor", 1, solver.AtLeast(1), "multiple of the most negative eigenvalue that is added to make it so; try 2 on nonconvex problems"),
 		solver.Choice("subproblem", []string{"full", "truncated"}, "solve subproblems to gaptol, or only until (35) and (36) hold"),
 		solver.Real("gaptol", 1e-10, solver.Open(0, 1), "accuracy of a full subproblem"),
 		solver.Real("c1", 0.5, solver.Open(0, 1), "share of the exact descent that a truncated subproblem must give, (35)"),
@@ -47,6 +54,9 @@ type sqsdp struct {
 	vThreshold    float64 // phi
 	oThreshold    float64 // psi
 	mThreshold    float64 // gamma
+	minimizing    bool    // the last iterate was an F-iterate
+	exhausted     bool    // the subproblem after an F-iterate was too inaccurate to meet (35)
+	certified     bool
 
 	trial      *solver.Point // the next x, with the proposed multipliers y-bar and Z-bar
 	gradient   []float64     // of the merit function
@@ -55,6 +65,7 @@ type sqsdp struct {
 	safeguard  *merit.Safeguard
 	subproblem *subproblem
 	search     descent.Armijo
+	problem    *solver.Evaluator
 }
 
 func newSQSDP(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
@@ -71,6 +82,7 @@ func newSQSDP(problem *solver.Evaluator, params solver.Settings) (solver.Method,
 		residual:      merit.NewResidual(problem),
 		safeguard:     merit.NewSafeguard(params),
 		subproblem:    newSubproblem(problem),
+		problem:       problem,
 		search:        descent.Armijo{Decrease: params.Real("tau"), Shrink: params.Real("beta")},
 	}, nil
 }
@@ -80,9 +92,26 @@ func (m *sqsdp) Point() *solver.Point { return m.point }
 func (m *sqsdp) State(s *solver.State) {
 	s.Point(m.point)
 	s.Float(&m.stabilization, &m.vThreshold, &m.oThreshold, &m.mThreshold)
+	s.Bool(&m.minimizing, &m.exhausted, &m.certified)
 }
 
-func (m *sqsdp) Step(ctx context.Context, notes *solver.Notes) error {
+func (m *sqsdp) Step(ctx context.Context, notes *solver.Notes) (err error) {
+	if m.certified {
+		return solver.Stalled("the violation is stationary")
+	}
+	err = m.iterate(ctx, notes)
+	if _, stopped := errors.AsType[*solver.Stop](err); stopped || err == nil && m.exhausted {
+		if m.certified = m.certify(ctx); m.certified {
+			notes.Text("phase", "certificate")
+			return nil
+		}
+		return cmp.Or(ctx.Err(), err)
+	}
+	return err
+}
+
+// iterate is the loop of Algorithm 4.
+func (m *sqsdp) iterate(ctx context.Context, notes *solver.Notes) error {
 	if m.mThreshold <= m.params.Real("gamma_min") {
 		return solver.Stalled("gamma has fallen to gamma_min")
 	}
@@ -103,6 +132,7 @@ func (m *sqsdp) Step(ctx context.Context, notes *solver.Notes) error {
 	if kind == "F" && !moved {
 		return solver.Stalled("the line search finds no decrease of the merit function")
 	}
+	m.minimizing = kind == "F"
 	notes.Text("iterate", kind)
 	notes.Number("gamma", m.mThreshold)
 
@@ -122,13 +152,19 @@ func (m *sqsdp) meritSlope(x []float64) float64 {
 
 // decreaseMerit solves the subproblem (25) and searches along its solution, (37).
 func (m *sqsdp) decreaseMerit(ctx context.Context, notes *solver.Notes) error {
-	shift := m.subproblem.build(m.point, m.stabilization, m.params.Real("shift"))
+	curved := m.point
+	if m.minimizing {
+		curved = m.merit.Estimate(m.point.X)
+	}
+	shift := m.subproblem.build(m.point, curved, m.stabilization, m.params.Real("shift_factor"), m.params.Real("shift"))
 	solution, iterations, err := m.inexactQSDP(ctx)
 	if err != nil {
 		return err
 	}
 	notes.Number("inner_iterations", float64(iterations))
 	notes.Number("shift", shift)
+
+	m.exhausted = m.minimizing && !m.descends(solution)
 
 	direction := solution.X
 	m.trial.Set(solution)
@@ -138,19 +174,23 @@ func (m *sqsdp) decreaseMerit(ctx context.Context, notes *solver.Notes) error {
 	return err
 }
 
+// descends is (35), for an iterate of the subproblem.
+func (m *sqsdp) descends(iterate *solver.Point) bool {
+	projection := m.merit.Estimate(m.point.X).Z // [T]+
+	exact := m.subproblem.curvature(iterate.X) + m.stabilization*squaredDistance(iterate.Z.Data, projection.Data)
+	return dense.Dot(m.gradient, iterate.X) <= -m.params.Real("c1")*exact
+}
+
 // inexactQSDP is Algorithm 3. A full solve also goes on until (35) holds, since near a solution the
 // descent can be smaller than gaptol.
 func (m *sqsdp) inexactQSDP(ctx context.Context) (solution *solver.Point, iterations int, err error) {
 	truncated := m.params.Choice("subproblem") == "truncated"
-	c1, c2, gaptol := m.params.Real("c1"), m.params.Real("c2"), m.params.Real("gaptol")
-	sub, projection := m.subproblem, m.merit.Estimate(m.point.X).Z // [T]+
-	return sub.solve(ctx, func(iterate *solver.Point, inaccuracy float64) bool {
-		if inaccuracy > gaptol && !truncated {
+	c2, gaptol := m.params.Real("c2"), m.params.Real("gaptol")
+	return m.subproblem.solve(ctx, func(iterate *solver.Point, inaccuracy float64) bool {
+		if inaccuracy > gaptol && !truncated || !m.descends(iterate) {
 			return false
 		}
-		slope := dense.Dot(m.gradient, iterate.X)
-		descends := slope <= -c1*sub.curvature(iterate.X)-c1*m.stabilization*squaredDistance(iterate.Z.Data, projection.Data) // (35)
-		return descends && (inaccuracy <= gaptol || sub.stationarity(iterate) <= -c2*slope)                                   // (36)
+		return inaccuracy <= gaptol || m.subproblem.stationarity(iterate) <= -c2*dense.Dot(m.gradient, iterate.X) // (36)
 	})
 }
 

@@ -36,14 +36,14 @@ func newSubproblem(problem *solver.Evaluator) *subproblem {
 	}
 }
 
-// build sets the subproblem up with the Hessian of the Lagrangian. If M is not positive definite it
-// adds |lambda_min(M)| + margin to the diagonal, and returns that shift.
-func (s *subproblem) build(at *solver.Point, sigma, margin float64) float64 {
+// build sets the subproblem up with the Hessian of the Lagrangian at curved. If M is not positive
+// definite it adds factor |lambda_min(M)| + margin to the diagonal, and returns that shift.
+func (s *subproblem) build(at, curved *solver.Point, sigma, factor, margin float64) float64 {
 	n := s.problem.Variables
 	s.Values, s.Derivatives = s.problem.Values(at.X), s.problem.Derivatives(at.X)
 	s.Stabilization, s.Center = sigma, at
 	clear(s.Hessian)
-	s.problem.Hessian(at, 1).AddTo(s.Hessian, n)
+	s.problem.Hessian(curved, 1).AddTo(s.Hessian, n)
 	if s.definite(s.Hessian) {
 		return 0
 	}
@@ -54,9 +54,9 @@ func (s *subproblem) build(at *solver.Point, sigma, margin float64) float64 {
 	}
 	// For a small sigma the computed lambda_min(M) is mostly rounding error; lambda_min(H) bounds it.
 	dense.Mirror(s.full, n)
-	shift := margin + max(0, -s.eigen.Min(s.Hessian, n))
+	shift := margin + factor*max(0, -s.eigen.Min(s.Hessian, n))
 	if shift > margin {
-		shift = min(shift, margin+math.Abs(s.eigen.Min(s.full, n)))
+		shift = min(shift, margin+factor*math.Abs(s.eigen.Min(s.full, n)))
 	}
 	for i := range n {
 		s.Hessian[i*n+i] += shift
