@@ -20,7 +20,7 @@ import (
 // the paper proves that it descends.
 //
 // As printed, Step 6.2 never looks at the multipliers, so Lambda-bar stays the identity. The variant
-// lambda_bar=estimate is ours: see [qpFree.scaling].
+// lambda_bar=estimate is ours: Lambda-bar takes the estimate's diagonal in the eigenvectors of X.
 var QPFree = solver.Algorithm{
 	Name:    "qp-free",
 	Summary: "feasible-direction method that solves two linear systems with one matrix in each iteration",

@@ -13,17 +13,21 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/descent"
 )
 
-// Least is Algorithm 1, with the constants of Section 6. It departs from the paper in three ways.
+// Least is Algorithm 1, with the constants of Section 6. It departs from the paper in four ways.
 //
 // With a positive shift, subproblem (9) has no interior, and the rounding error of (8) can leave it no
 // solution. So the shift is measured at d_fea itself, and t is widened by a small share of what d_fea
 // gains.
 //
-// The paper stops at |d| < 1e-4, too early for a residual of 1e-6. At a feasible point this method goes
-// on until the checker is satisfied, unless stop is set.
+// Plain damped BFGS does not keep B within the bounds of Assumption A3. So its update cuts large
+// multipliers down, and an ill-conditioned matrix starts afresh after a shortened step.
 //
-// Where the paper stops at an infeasible point, its multipliers prove nothing yet: with a constant B_fea
-// the approach is linear at best. Iterations that the trace marks phase=certificate then finish the job.
+// The paper stops at |d| < 1e-4, too early for a residual of 1e-6. On its way to a KKT point this method
+// goes on until the checker is satisfied; stop_kkt = 1e-4 restores the paper's rule.
+//
+// Where the paper stops at an infeasible point, its multipliers prove nothing yet, and with curved
+// constraints and a constant B_fea it may never get there. Once the run rests or crawls, iterations that
+// the trace marks phase=certificate finish the job.
 var Least = solver.Algorithm{
 	Name:    "least-violation",
 	Summary: "SQP method whose subproblems always have a solution; ends at the least violation if there is no feasible point",
@@ -47,11 +51,11 @@ var Least = solver.Algorithm{
 
 // The stages of a run.
 const (
-	optimizing = iota // Algorithm 1
-	certifying        // it has come to rest at an infeasible point
-	endedFeasible
-	endedIrregular
-	endedInfeasible
+	optimizing      = iota // Algorithm 1
+	certifying             // it has come to rest at an infeasible point
+	endedFeasible          // Theorem 14
+	endedIrregular         // Theorem 15
+	endedInfeasible        // Theorems 17 and 18
 )
 
 // steadyFalls is the number of falls in a row that show rho to tend to 0. Bounded multipliers cause one.
@@ -155,21 +159,17 @@ func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 	m.falls, m.crawls = streak(m.falls, m.weight < previous), streak(m.crawls, stuck && notes.Step < 1)
 
 	// The outcomes of Table 1.
-	switch resting := notes.Step*length <= m.params.Real("stop"); {
-	case stuck && (resting || m.crawls >= m.params.Integer("patience")):
+	switch stop := m.params.Real("stop"); {
+	case stuck && (notes.Step*length <= stop || m.crawls >= m.params.Integer("patience")):
 		m.beginCertificate(feasible)
 		return nil
-	case length <= m.params.Real("stop") && m.falls >= steadyFalls:
+	case length <= stop && m.falls >= steadyFalls:
 		m.stage = endedIrregular
 	case slices.Equal(m.trial.X, x):
 		m.stage = endedFeasible
 	}
 
-	m.updateBFGS(objectiveWeight, scale)
-	if notes.Step < 1 && m.bfgs.Condition() > m.params.Real("b_condition") {
-		notes.Text("bfgs", "reset")
-		m.bfgs.Reset()
-	}
+	m.updateBFGS(objectiveWeight, scale, notes)
 	m.point.Set(optimal)
 	copy(m.point.X, m.trial.X)
 	scaleMultipliers(m.point, 1/objectiveWeight)
@@ -186,9 +186,13 @@ func streak(count int, holds bool) int {
 
 // updateBFGS takes the multipliers of (9), cut down to the bounds in (5) that those of the penalty
 // function obey. Larger ones inflate B, which inflates the next multipliers, against Assumption A3.
-func (m *least) updateBFGS(objectiveWeight, scale float64) {
+func (m *least) updateBFGS(objectiveWeight, scale float64, notes *solver.Notes) {
 	scaleMultipliers(m.trial, 1/max(1, scale*dense.MaxAbs(m.trial.Y), scale*m.trial.Z.Trace()))
 	m.bfgs.Update(m.point.X, m.trial, objectiveWeight)
+	if notes.Step < 1 && m.bfgs.Condition() > m.params.Real("b_condition") {
+		notes.Text("bfgs", "reset")
+		m.bfgs.Reset()
+	}
 }
 
 func scaleMultipliers(p *solver.Point, factor float64) {
@@ -214,13 +218,13 @@ func (m *least) ensureDescent(slope, curvature, gain float64) {
 	}
 }
 
-// lineSearch moves the trial point until the penalty function (6) meets (13).
+// lineSearch moves the trial point until the penalty function (6) meets (13), up to the subproblems' error.
 func (m *least) lineSearch(ctx context.Context, direction []float64, slope, gain float64) (float64, error) {
-	x, noise := m.point.X, negligible
+	x := m.point.X
 	penalty := func(at []float64) float64 {
 		value := m.weight*m.problem.Values(at).Objective + m.measure.at(at)
 		if slices.Equal(at, x) {
-			value += noise
+			value += negligible
 		}
 		return value
 	}

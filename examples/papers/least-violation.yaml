@@ -1,0 +1,41 @@
+# Section 6 of "A globally convergent SQP-type method with the least constraint violation for nonlinear
+# semidefinite programming": problems (29) to (34), from the starts of Tables 2 to 7.
+#   submit run examples/papers/least-violation.yaml
+# The paper's violation v, its rho and |d| are in the details of the traces.
+name: least-violation
+
+algorithms:
+  - name: least-violation
+    params: {stop_kkt: [1e-4, 1e-10]} # the paper's stop rule, and the default that goes on to the tolerance
+
+instances:
+  - family: textbook # Tables 2 to 5
+    params: {name: [isolated, nactive, counterexample, cusp]}
+  - family: textbook # Table 6
+    params: {name: rosen-suzuki}
+    start:
+      - [0, 0, 0, 0]
+      - [1, 1, 1, 1]
+      - [-1, -1, -1, -1]
+      - [2, 2, 2, 2]
+      - [-2, -2, -2, -2]
+      - [3, 3, 3, 3]
+      - [-3, -3, -3, -3]
+      - [4, 4, 4, 4]
+      - [-4, -4, -4, -4]
+      - [5, 5, 5, 5]
+      - [-5, -5, -5, -5]
+      - [10, 10, 10, 10]
+      - [-10, -10, -10, -10]
+      - [100, 100, 100, 100]
+      - [-100, -100, -100, -100]
+  - family: textbook # Table 7
+    params: {name: hs71-psd}
+    start:
+      - [1, 1, 1, 1, 1, 1]
+      - [2, 2, 2, 2, 2, 2]
+      - [3, 3, 3, 3, 3, 3]
+      - [4, 4, 4, 4, 4, 4]
+      - [5, 5, 5, 5, 5, 5]
+
+limits: {tolerance: 1e-6, criterion: absolute}
