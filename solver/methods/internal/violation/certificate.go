@@ -5,12 +5,12 @@ import (
 	"math"
 
 	"github.com/conesweep/conesweep/solver"
-	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/elastic"
 )
 
 // irreducible reports whether most of a violation remains as the shift of subproblem (8).
 func irreducible(violation, shift float64) bool {
-	return violation > 1e3*negligible && shift > violation/2
+	return violation > 1e3*elastic.Negligible && shift > violation/2
 }
 
 // beginCertificate moves to the trial's x, with the multipliers of (8).
@@ -24,38 +24,19 @@ func (m *least) beginCertificate(feasible *solver.Point) {
 // constraints added to B_fea. That is Newton's method for the conditions (5), whose multipliers are the
 // certificate. If the violation proves reducible after all, Algorithm 1 takes over again.
 func (m *least) certify(ctx context.Context, notes *solver.Notes) error {
-	x := m.point.X
-	feasible, err := m.feasibility.solve(ctx, x, m.problem.Hessian(m.point, 0))
+	progress, err := m.feasibility.Reduce(ctx, m.point, m.params.Real("b_fea"), &m.search, &m.lastStep)
 	if err != nil {
 		return err
 	}
-	direction, length := feasible.X, dense.Norm(feasible.X)
-	violation, shift := m.measure.at(x), m.measure.linearized(x, direction)
+	notes.Step = progress.Step
 	notes.Text("phase", "certificate")
-	notes.Number("shift", shift)
-	notes.Number("direction", length)
-
-	m.trial.Set(feasible)
-	copy(m.trial.X, x)
-	// Close to the end, a step changes v by less than the subproblem's error: only its length can judge it.
-	switch near := violation-shift <= 1e-6*violation+negligible; {
-	case near && (length >= m.lastStep || length <= negligible):
-		m.stage = endedInfeasible
-	case near:
-		notes.Step = 1
-		dense.Axpy(1, direction, m.trial.X)
-		m.lastStep = length
-	default:
-		if notes.Step, err = m.search.Search(ctx, m.measure.at, m.trial.X, direction, shift-violation); err != nil {
-			return err
-		}
-		if notes.Step*length <= negligible {
-			m.stage = endedInfeasible
-		}
-	}
-	if !irreducible(violation, shift) {
+	notes.Number("shift", progress.Shift)
+	notes.Number("direction", progress.Length)
+	switch {
+	case !irreducible(progress.Violation, progress.Shift):
 		m.stage = optimizing
+	case progress.Stationary:
+		m.stage = endedInfeasible
 	}
-	m.point.Set(m.trial)
 	return nil
 }

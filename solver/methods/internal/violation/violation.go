@@ -11,6 +11,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/curvature"
 	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/descent"
+	"github.com/conesweep/conesweep/solver/internal/elastic"
 )
 
 // Least is Algorithm 1, with the constants of Section 6. It departs from the paper in four ways.
@@ -73,19 +74,19 @@ type least struct {
 	bfgs     *curvature.Model
 
 	problem     *solver.Evaluator
-	measure     *measure
-	feasibility *feasibility
+	measure     *elastic.Measure
+	feasibility *elastic.Subproblem // (8)
 	optimality  *optimality
 	trial       *solver.Point
 	search      descent.Armijo
 }
 
 func newLeast(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
-	measure := newMeasure(problem)
+	measure := elastic.NewMeasure(problem)
 	return &least{
 		params: params, point: problem.NewPoint(), weight: params.Real("rho0"), bfgs: curvature.NewBFGS(problem),
 		problem: problem, measure: measure, trial: problem.NewPoint(),
-		feasibility: newFeasibility(measure, params), optimality: newOptimality(measure, params),
+		feasibility: elastic.NewSubproblem(measure, params.Real("gaptol")), optimality: newOptimality(problem, measure, params),
 		search: descent.Armijo{Decrease: params.Real("eta"), Shrink: params.Real("gamma")},
 	}, nil
 }
@@ -113,21 +114,21 @@ func (m *least) Step(ctx context.Context, notes *solver.Notes) (err error) {
 		err = m.iterate(ctx, notes)
 	}
 	notes.Number("rho", m.weight)
-	notes.Number("v", m.measure.at(m.point.X))
+	notes.Number("v", m.measure.At(m.point.X))
 	return err
 }
 
 // iterate is the loop of Algorithm 1.
 func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 	x := m.point.X
-	violation := m.measure.at(x)
+	violation := m.measure.At(x)
 
 	// Subproblem (8): the least shift of the linearized constraints.
-	feasible, err := m.feasibility.solve(ctx, x, nil)
+	feasible, err := m.feasibility.Solve(ctx, x, elastic.Model{Proximal: m.params.Real("b_fea")})
 	if err != nil {
 		return err
 	}
-	shift := m.measure.linearized(x, feasible.X)
+	shift := m.measure.Linearized(x, feasible.X)
 
 	// Subproblem (9), divided by the factor of the BFGS matrix in B.
 	scale := max(m.params.Real("b_min"), m.weight)
@@ -142,7 +143,7 @@ func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 
 	// The weight, (10) to (12).
 	slope := dense.Dot(m.problem.Derivatives(x).Gradient, direction)
-	gain := violation - m.measure.linearized(x, direction)
+	gain := violation - m.measure.Linearized(x, direction)
 	previous := m.weight
 	m.boundWeight(multiplierSize(feasible), scale*multiplierSize(optimal))
 	m.ensureDescent(slope, scale*m.optimality.curvature(direction), gain)
@@ -213,7 +214,7 @@ func (m *least) boundWeight(first, second float64) {
 // ensureDescent is (12), for a direction with the given g'd, d'Bd and linearized gain in violation.
 func (m *least) ensureDescent(slope, curvature, gain float64) {
 	epsilon := m.params.Real("epsilon")
-	if gain > negligible && gain-m.weight*slope < epsilon*gain {
+	if gain > elastic.Negligible && gain-m.weight*slope < epsilon*gain {
 		m.weight = min(m.params.Real("delta")*m.weight, (1-epsilon)*gain/(slope+curvature/2))
 	}
 }
@@ -222,9 +223,9 @@ func (m *least) ensureDescent(slope, curvature, gain float64) {
 func (m *least) lineSearch(ctx context.Context, direction []float64, slope, gain float64) (float64, error) {
 	x := m.point.X
 	penalty := func(at []float64) float64 {
-		value := m.weight*m.problem.Values(at).Objective + m.measure.at(at)
+		value := m.weight*m.problem.Values(at).Objective + m.measure.At(at)
 		if slices.Equal(at, x) {
-			value += negligible
+			value += elastic.Negligible
 		}
 		return value
 	}

@@ -1,0 +1,56 @@
+package violation
+
+import (
+	"context"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/elastic"
+	"github.com/conesweep/conesweep/solver/internal/qsdp"
+	"github.com/conesweep/conesweep/solver/internal/spectral"
+)
+
+// optimality is subproblem (9).
+type optimality struct {
+	qsdp.Problem
+	*elastic.Measure
+	problem        *solver.Evaluator
+	spectrum       spectral.Workspace
+	margin, gaptol float64
+
+	solver *qsdp.Solver
+	image  []float64
+}
+
+func newOptimality(problem *solver.Evaluator, measure *elastic.Measure, params solver.Settings) *optimality {
+	s := problem.Structure
+	values := qsdp.NewValues(s)
+	return &optimality{
+		Problem: qsdp.Problem{Values: &values, Derivatives: &solver.Derivatives{Gradient: make([]float64, s.Variables)}},
+		Measure: measure, problem: problem, margin: params.Real("margin"), gaptol: params.Real("gaptol"),
+		solver: qsdp.New(s), image: make([]float64, s.Variables),
+	}
+}
+
+// solve returns the direction with its multipliers, for the objective weight*g'd + d'Hd/2. It takes
+// r - s and t from the linearized constraints at d_fea, which is thus a strictly feasible point.
+func (o *optimality) solve(ctx context.Context, x, feasible []float64, weight float64, hessian []float64) (*solver.Point, error) {
+	derivatives := o.problem.Derivatives(x)
+	o.Hessian, o.Jacobian, o.Operator = hessian, derivatives.Jacobian, derivatives.Operator
+	copy(o.Gradient, derivatives.Gradient)
+	dense.Scale(weight, o.Gradient)
+
+	clear(o.Equalities)
+	o.Jacobian.Apply(o.Equalities, -1, feasible)
+	shifted := o.Linearize(x, feasible)
+	gain := max(0, o.At(x)-o.Of(shifted))
+	copy(o.Matrix.Data, o.problem.Values(x).Matrix.Data)
+	o.Matrix.Shift(o.spectrum.Deficit(shifted.Matrix) + o.margin*gain + elastic.Negligible/2)
+	return o.solver.Point, o.solver.SolveConsistent(ctx, "second", o.Problem, o.gaptol)
+}
+
+// curvature returns d'Hd.
+func (o *optimality) curvature(d []float64) float64 {
+	dense.MulVec(o.image, o.Hessian, d, len(d), len(d))
+	return dense.Dot(d, o.image)
+}
