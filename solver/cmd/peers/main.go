@@ -1,0 +1,133 @@
+// Peers times conesweep beside other solvers and OpenBLAS, on one core each.
+//
+//	peers [flags] DIR          CSDP, SDPA and DSDP on every SDPA file in DIR
+//	peers [flags] families DIR large built-in problems, against CSDP on qap6 and theta3 in DIR
+//	peers [flags] kernels      product, Cholesky and eigensolver, against OpenBLAS
+//
+// It lives under solver because the kernels are internal to it.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/cpu"
+)
+
+// A bench holds the settings of one comparison.
+type bench struct {
+	algorithm    string
+	tolerance    float64
+	repeats      int
+	limit        time.Duration
+	match        string
+	peers        string
+	order        int
+	openBLASCore string
+
+	out     io.Writer
+	workDir string // where the solvers may leave files, and find no settings
+}
+
+var errUsage = errors.New("usage: peers [flags] DIR | families DIR | kernels; -help lists the flags")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx, os.Args[1:], os.Stdout)
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "peers:", err)
+		if errors.Is(err, errUsage) {
+			os.Exit(2)
+		}
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, arguments []string, out io.Writer) error {
+	b := &bench{out: out}
+	words := b.parse(arguments)
+	var compare func() error
+	switch {
+	case b.repeats < 1 || b.order < 1 || b.limit <= 0:
+		return fmt.Errorf("-repeats, -order and -time must be positive; %w", errUsage)
+	case len(words) > 1 && words[0] == solveWord:
+		return b.solve(ctx, words[1], words[2:])
+	case len(words) == 1 && words[0] == "kernels":
+		compare = func() error { return b.compareKernels(ctx) }
+	case len(words) == 2 && words[0] == "families":
+		compare = func() error { return b.compareFamilies(ctx, words[1]) }
+	case len(words) == 1 && words[0] != "families":
+		compare = func() error { return b.compareFiles(ctx, words[0]) }
+	default:
+		return errUsage
+	}
+	var err error
+	if b.workDir, err = os.MkdirTemp("", "peers"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(b.workDir)
+	if err := compare(); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "\n%s, %s/%s, %s; OpenBLAS kernel: %s\n", processor(), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.openBLASCore)
+	return nil
+}
+
+// parse reads the flags, wherever they stand, and returns the other words.
+func (b *bench) parse(arguments []string) (words []string) {
+	flags := flag.NewFlagSet("peers", flag.ExitOnError)
+	flags.StringVar(&b.algorithm, "algorithm", "auto", "our method")
+	flags.Float64Var(&b.tolerance, "tolerance", 1e-7, "our tolerance; the peers keep their defaults")
+	flags.IntVar(&b.repeats, "repeats", 3, "runs of each solver on each problem, of which the fastest counts")
+	flags.DurationVar(&b.limit, "time", 5*time.Minute, "limit of one run")
+	flags.StringVar(&b.match, "match", "", "take only the files whose name matches this regular `expression`")
+	flags.StringVar(&b.peers, "peers", "csdp,sdpa,dsdp5", "the peers to run")
+	flags.IntVar(&b.order, "order", 200, "order of the matrices, for kernels")
+	flags.StringVar(&b.openBLASCore, "openblas-core", bestCore(), "OpenBLAS's kernel, or "+detectedCore+" for its own choice")
+	for {
+		_ = flags.Parse(arguments) // It exits on an error.
+		if flags.NArg() == 0 {
+			return words
+		}
+		words, arguments = append(words, flags.Arg(0)), flags.Args()[1:]
+	}
+}
+
+const detectedCore = "detected"
+
+// bestCore names OpenBLAS's kernel for AVX-512 where the processor has that.
+// Left alone, OpenBLAS takes a narrower one on processors that are newer than itself.
+func bestCore() string {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ {
+		return "SkylakeX"
+	}
+	return detectedCore
+}
+
+func processor() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // Only Linux has it.
+	name := after(string(info), "model name")
+	if name == "" {
+		return "unknown processor"
+	}
+	return fmt.Sprintf("%s (family %s, model %s)", name, after(string(info), "cpu family"), after(string(info), "model"))
+}
+
+// after returns the rest of the first line that starts with label, less a separating : or =.
+func after(text, label string) string {
+	for line := range strings.Lines(text) {
+		if rest, ok := strings.CutPrefix(strings.TrimSpace(line), label); ok {
+			return strings.TrimLeft(rest, " \t:=")
+		}
+	}
+	return ""
+}

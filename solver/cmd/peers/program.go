@@ -1,0 +1,104 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+// A program is a solver that runs as a process, on a problem that its last arguments name.
+type program struct {
+	name    string
+	command []string
+	read    func(output string) answer
+	startUp float64 // seconds
+}
+
+// An answer is what a program says of a problem, and the time that it took.
+type answer struct {
+	status    string
+	solved    bool // by the program's own account
+	objective float64
+	peakMiB   float64 // for ours alone
+	seconds   float64
+}
+
+// trivialProblem is "minimize x subject to x >= 1". Its time counts as a program's start-up.
+const trivialProblem = "1\n1\n1\n1\n0 1 1 1 1\n1 1 1 1 1\n"
+
+func (b *bench) measureStartUp(ctx context.Context, p *program) error {
+	file := filepath.Join(b.workDir, "trivial.dat-s")
+	if err := os.WriteFile(file, []byte(trivialProblem), 0o600); err != nil {
+		return err
+	}
+	fastest := math.Inf(1)
+	for range 3 * b.repeats {
+		a, err := b.runOnce(ctx, p, file)
+		if err != nil {
+			return err
+		}
+		fastest = min(fastest, a.seconds)
+	}
+	p.startUp = fastest
+	return nil
+}
+
+// An entrant is a program with its problem.
+type entrant struct {
+	*program
+	problem []string
+}
+
+// race returns each entrant's fastest run. They take turns, so that other load disturbs them alike.
+func (b *bench) race(ctx context.Context, entrants ...entrant) ([]answer, error) {
+	best := make([]answer, len(entrants))
+	for round := range b.repeats {
+		for i, e := range entrants {
+			a, err := b.runOnce(ctx, e.program, e.problem...)
+			if err != nil {
+				return nil, err
+			}
+			if a.seconds = max(a.seconds-e.startUp, 0); round == 0 || a.seconds < best[i].seconds {
+				best[i] = a
+			}
+		}
+	}
+	return best, nil
+}
+
+// runOnce measures processor time, user and system. On one core that is the
+// time on the clock, less any wait for other processes.
+func (b *bench) runOnce(ctx context.Context, p *program, problem ...string) (answer, error) {
+	limited, cancel := context.WithTimeout(ctx, b.limit+time.Second)
+	defer cancel()
+	cmd := b.command(limited, slices.Concat(p.command, problem)...)
+	output, err := cmd.Output()
+	if _, exited := errors.AsType[*exec.ExitError](err); (err != nil && !exited) || ctx.Err() != nil {
+		return answer{}, fmt.Errorf("%s: %w", p.name, cmp.Or(ctx.Err(), err))
+	}
+	a := p.read(string(output)) // The exit status is no guide: CSDP's tells its verdict.
+	if limited.Err() != nil {
+		a = answer{status: "time_limit", objective: math.NaN(), peakMiB: math.NaN()}
+	}
+	a.status = cmp.Or(a.status, "failed")
+	a.seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	return a, nil
+}
+
+// command prepares a process that keeps to one core.
+func (b *bench) command(ctx context.Context, words ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, words[0], words[1:]...)
+	cmd.Dir = b.workDir
+	cmd.Env = append(os.Environ(), "GOMAXPROCS=1", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+	if b.openBLASCore != detectedCore {
+		cmd.Env = append(cmd.Env, "OPENBLAS_CORETYPE="+b.openBLASCore)
+	}
+	return cmd
+}
