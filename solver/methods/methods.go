@@ -9,6 +9,7 @@ import (
 	"github.com/conesweep/conesweep/solver/methods/internal/interior"
 	"github.com/conesweep/conesweep/solver/methods/internal/lagrangian"
 	"github.com/conesweep/conesweep/solver/methods/internal/qpfree"
+	"github.com/conesweep/conesweep/solver/methods/internal/sequential"
 	"github.com/conesweep/conesweep/solver/methods/internal/stabilized"
 	"github.com/conesweep/conesweep/solver/methods/internal/violation"
 )
@@ -26,6 +27,10 @@ func init() {
 		lagrangian.Quadratic,
 		lagrangian.Safeguarded,
 		qpfree.QPFree,
+		sequential.Filter,
+		sequential.Linearization,
+		sequential.SSDP,
+		stabilized.Local,
 		stabilized.SQSDP,
 		violation.Least,
 	} {

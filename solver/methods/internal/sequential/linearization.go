@@ -1,0 +1,161 @@
+package sequential
+
+import (
+	"context"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/elastic"
+)
+
+// Linearization is the successive linearization method of Kanzow, Nagel, Kato and Fukushima, (4.9) to
+// (4.11). It uses no second derivatives of f, and converges linearly at best, unless the constraints
+// alone fix the solution.
+//
+// (4.9) has a matrix variable in the cone, and inequalities h <= 0. A general problem maps onto it so: x
+// is the variable; each equality is two inequalities, which makes its penalty |g_i|; and the matrix
+// constraint is the inequality -lambda_min(X(x)) <= 0, with X linearized inside the eigenvalue. The cone
+// thus stays in the subproblem, but with a slack, because a nonlinear X cannot be kept in it. Where X is
+// the variable and rho exceeds tr Z, the slack is zero and the subproblem is (4.11).
+//
+// The survey gives no rule for rho. Here it rises until a step gains a fair share of what the linearized
+// constraints allow. Where they allow next to nothing, steps marked phase=restoration either halve the
+// violation or certify that it is stationary.
+var Linearization = solver.Algorithm{
+	Name:    "successive-linearization",
+	Summary: "first-order method on the exact l1 penalty function, with a proximal weight driven by a ratio test",
+	Params: []solver.Param{
+		solver.Real("rho0", 1, solver.Above(0), "first penalty"),
+		solver.Real("rho_growth", 2, solver.Above(1), "factor by which the penalty rises"),
+		solver.Real("rho_max", 1e10, solver.Above(0), "the penalty rises no further than this"),
+		solver.Real("share", 0.1, solver.Open(0, 1), "share of the possible gain in linearized violation that a step must achieve"),
+		solver.Real("c0", 1, solver.Above(0), "first proximal weight, the inverse of a trust-region radius"),
+		solver.Real("c_min", 1e-8, solver.Above(0), "least proximal weight"),
+		solver.Real("accept", 0.1, solver.Open(0, 1), "ratio of actual to predicted reduction below which a step is rejected"),
+		solver.Real("expand", 0.75, solver.Open(0, 1), "ratio from which the proximal weight falls"),
+		solver.Real("c_growth", 2, solver.Above(1), "factor by which the proximal weight rises after a rejection"),
+		solver.Real("c_shrink", 0.5, solver.Open(0, 1), "factor by which it falls"),
+		gaptol,
+	},
+	New: newLinearization,
+}
+
+type linearization struct {
+	params solver.Settings
+
+	point       *solver.Point
+	penalty     float64 // rho
+	proximal    float64 // c
+	resting     bool    // the last step vanished
+	restoration *restoration
+
+	problem    *solver.Evaluator
+	subproblem *elastic.Subproblem
+	solution   *solver.Point
+	trial      []float64
+}
+
+func newLinearization(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	restoration := newRestoration(problem, params)
+	return &linearization{
+		params: params, point: problem.NewPoint(), penalty: params.Real("rho0"), proximal: params.Real("c0"), restoration: restoration,
+		problem: problem, subproblem: restoration.subproblem, solution: problem.NewPoint(), trial: make([]float64, problem.Variables),
+	}, nil
+}
+
+func (m *linearization) Point() *solver.Point { return m.point }
+
+func (m *linearization) State(s *solver.State) {
+	s.Point(m.point)
+	s.Float(&m.penalty, &m.proximal)
+	s.Bool(&m.resting)
+	m.restoration.state(s)
+}
+
+func (m *linearization) Step(ctx context.Context, notes *solver.Notes) error {
+	if m.restoration.continues(m.point) {
+		return m.restoration.step(ctx, m.point, notes)
+	}
+	x := m.point.X
+	for rejections := 0; ; rejections++ {
+		// Subproblem (4.11), with a penalty that is large enough.
+		stuck, err := m.steer(ctx)
+		if err != nil {
+			return err
+		} else if stuck {
+			return m.restoration.begin(ctx, m.point, notes, errVanished)
+		}
+		step, rested := m.solution.X, m.resting
+		if m.resting = vanishes(step, x); m.resting && rested {
+			return m.restoration.begin(ctx, m.point, notes, errVanished)
+		}
+
+		// The ratio r of the actual to the predicted reduction, both up to the subproblem's error.
+		predicted := max(0, m.predicted(step)) + m.penalty*noise
+		ratio := (m.exactPenalty(x) - m.exactPenalty(along(m.trial, x, 1, step)) + m.penalty*noise) / predicted
+		if !(ratio >= m.params.Real("accept")) {
+			m.proximal *= m.params.Real("c_growth")
+			continue
+		}
+
+		notes.Step = 1
+		notes.Number("penalty", m.penalty)
+		notes.Number("proximal", m.proximal)
+		notes.Number("ratio", ratio)
+		notes.Number("rejections", float64(rejections))
+		if ratio >= m.params.Real("expand") {
+			m.proximal = max(m.params.Real("c_min"), m.params.Real("c_shrink")*m.proximal)
+		}
+		m.point.Set(m.solution)
+		copy(m.point.X, m.trial)
+		return nil
+	}
+}
+
+// exactPenalty is p, the objective of (4.10).
+func (m *linearization) exactPenalty(x []float64) float64 {
+	return m.problem.Values(x).Objective + m.penalty*m.subproblem.At(x)
+}
+
+// predicted is p - Phi for a step from the iterate.
+func (m *linearization) predicted(step []float64) float64 {
+	return m.penalty*m.gain(step) - dense.Dot(m.problem.Derivatives(m.point.X).Gradient, step)
+}
+
+// gain is the fall of the linearized violation.
+func (m *linearization) gain(step []float64) float64 {
+	return m.subproblem.At(m.point.X) - m.subproblem.Linearized(m.point.X, step)
+}
+
+// steer solves (4.11), and raises the penalty until the step, and its predicted reduction, gain a share
+// of what the step for the violation alone gains. It reports stuck if that is next to nothing.
+func (m *linearization) steer(ctx context.Context) (stuck bool, err error) {
+	const nothing = 1e-4 // of the violation
+	x := m.point.X
+	violation := m.subproblem.At(x)
+	for {
+		solution, err := m.subproblem.Solve(ctx, x, elastic.Model{Weight: 1 / m.penalty, Proximal: m.proximal / m.penalty})
+		if err != nil {
+			return false, err
+		}
+		m.solution.Set(solution)
+		dense.Scale(m.penalty, m.solution.Y)
+		dense.Scale(m.penalty, m.solution.Z.Data)
+		if m.subproblem.Linearized(x, solution.X) <= 100*noise {
+			return false, nil
+		}
+		feasible, err := m.subproblem.Solve(ctx, x, elastic.Model{Proximal: m.proximal / m.penalty})
+		if err != nil {
+			return false, err
+		}
+		possible := m.gain(feasible.X)
+		if violation > 100*noise && possible < nothing*violation {
+			return true, nil
+		}
+		achieved := min(m.gain(m.solution.X), m.predicted(m.solution.X)/m.penalty)
+		if achieved >= m.params.Real("share")*possible-noise || m.penalty >= m.params.Real("rho_max") {
+			return false, nil
+		}
+		m.penalty = min(m.params.Real("rho_growth")*m.penalty, m.params.Real("rho_max"))
+	}
+}

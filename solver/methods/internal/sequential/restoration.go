@@ -1,0 +1,86 @@
+package sequential
+
+import (
+	"context"
+	"math"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/descent"
+	"github.com/conesweep/conesweep/solver/internal/elastic"
+)
+
+const (
+	// noise is a violation that the subproblems cannot tell from zero.
+	noise = 10 * elastic.Negligible
+	// vanished is the length of a step, relative to 1 + |x|, that counts as zero.
+	vanished = 1e-13
+)
+
+var (
+	errVanished   = solver.Stalled("the step has vanished")
+	errNoInterior = solver.Stalled("the subproblem cannot be solved at a feasible point, as where its constraints have no interior")
+)
+
+// restoration lowers the violation and ignores the objective. The survey leaves the means open: here it
+// is Newton's method for |g|_1 + max(0, -lambda_min(X)), with elastic subproblems and a line search.
+// Where the violation is stationary, its multipliers certify that.
+type restoration struct {
+	active     bool
+	stationary bool
+	goal       float64 // half of the violation at which the phase began
+	lastLength float64
+
+	subproblem *elastic.Subproblem
+	search     descent.Armijo
+}
+
+func newRestoration(problem *solver.Evaluator, params solver.Settings) *restoration {
+	return &restoration{
+		subproblem: elastic.NewSubproblem(elastic.NewMeasure(problem), params.Real(gaptol.Name)),
+		search:     descent.Armijo{Decrease: 1e-4, Shrink: 0.5},
+	}
+}
+
+func (r *restoration) state(s *solver.State) {
+	s.Bool(&r.active, &r.stationary)
+	s.Float(&r.goal, &r.lastLength)
+}
+
+// begin makes the first step of a phase. At a feasible point there is nothing to restore, and it
+// returns the given error instead.
+func (r *restoration) begin(ctx context.Context, p *solver.Point, notes *solver.Notes, ifFeasible error) error {
+	violation := r.subproblem.At(p.X)
+	if !(violation > noise) {
+		return ifFeasible
+	}
+	r.active, r.stationary, r.goal, r.lastLength = true, false, violation/2, math.Inf(1)
+	forgetMultipliers(p)
+	return r.step(ctx, p, notes)
+}
+
+// step is one iteration of the phase.
+func (r *restoration) step(ctx context.Context, p *solver.Point, notes *solver.Notes) error {
+	const proximal = 1e-3
+	if r.stationary {
+		return solver.Stalled("the restoration phase fails: the violation is stationary")
+	}
+	progress, err := r.subproblem.Reduce(ctx, p, proximal, &r.search, &r.lastLength)
+	r.stationary, notes.Step = progress.Stationary, progress.Step
+	notes.Text("phase", "restoration")
+	return err
+}
+
+// continues reports whether a phase is under way and short of its goal. It ends one that is not.
+func (r *restoration) continues(p *solver.Point) bool {
+	if r.active && r.subproblem.At(p.X) <= r.goal {
+		r.active = false
+		forgetMultipliers(p)
+	}
+	return r.active
+}
+
+// forgetMultipliers serves where the objective changes between f and the violation.
+func forgetMultipliers(p *solver.Point) {
+	clear(p.Y)
+	clear(p.Z.Data)
+}

@@ -1,0 +1,165 @@
+package sequential
+
+import (
+	"context"
+	"math"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/descent"
+	"github.com/conesweep/conesweep/solver/internal/merit"
+)
+
+// Filter is Algorithm 4.2, of Gomez and Ramirez. An iteration is one accepted step, marked iterate=f if
+// the model predicted a decrease and iterate=theta if it entered the filter, or one step of Step 1,
+// marked phase=restoration.
+//
+// The algorithm allows an indefinite G, but our subproblem solver does not: G is made convex as in
+// [SSDP]. The bound u is relative to the start's violation, so that no start needs restoring for it.
+var Filter = solver.Algorithm{
+	Name:    "ssdp-filter",
+	Summary: "sequential SDP method with a trust region, a filter and a restoration phase",
+	Params: append([]solver.Param{
+		solver.Real("beta", 0.99, solver.Open(0, 1), "a point passes a pair of the filter with beta times its violation"),
+		solver.Real("gamma", 1e-4, solver.Open(0, 1), "or with an objective that is lower by gamma times the violation; below beta"),
+		solver.Real("sigma", 0.1, solver.Open(0, 1), "share of a predicted decrease of the objective that a step must achieve"),
+		solver.Real("u", 10, solver.Above(1), "bound on the violation, as a multiple of max(1, violation at the start)"),
+		solver.Real("radius0", 1, solver.Above(0), "first trust-region radius"),
+		solver.Real("radius_min", 1e-4, solver.Above(0), "least radius with which an iteration begins"),
+		solver.Real("radius_max", 1e6, solver.Above(0), "largest radius"),
+	}, quadraticParams...),
+	New: newFiltered,
+}
+
+type filtered struct {
+	params solver.Settings
+
+	point       *solver.Point
+	radius      float64 // Delta
+	filter      filter
+	running     bool // Step 1 is over
+	resting     bool // the last step vanished
+	restoration *restoration
+
+	problem    *solver.Evaluator
+	subproblem *quadratic
+	residual   *merit.Residual
+	trial      []float64
+}
+
+func newFiltered(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	if params.Real("gamma") >= params.Real("beta") || params.Real("radius_min") >= params.Real("radius_max") {
+		return nil, solver.NotApplicable("the method needs gamma < beta and radius_min < radius_max")
+	}
+	m := &filtered{
+		params: params, point: problem.NewPoint(), restoration: newRestoration(problem, params),
+		problem: problem, subproblem: newQuadratic(problem, params, true), residual: merit.NewResidual(problem),
+		trial: make([]float64, problem.Variables),
+	}
+	m.resetRadius(params.Real("radius0"))
+	bound := pair{params.Real("u") * max(1, m.residual.Violation(m.point.X)), math.Inf(-1)}
+	m.filter = filter{beta: params.Real("beta"), gamma: params.Real("gamma"), pairs: []pair{bound}}
+	return m, nil
+}
+
+func (m *filtered) Point() *solver.Point { return m.point }
+
+func (m *filtered) State(s *solver.State) {
+	s.Point(m.point)
+	s.Float(&m.radius)
+	s.Bool(&m.running, &m.resting)
+	m.filter.state(s)
+	m.restoration.state(s)
+	m.subproblem.hessian.State(s)
+}
+
+func (m *filtered) Step(ctx context.Context, notes *solver.Notes) error {
+	err := m.iterate(ctx, notes)
+	notes.Number("filter_size", float64(len(m.filter.pairs)))
+	return err
+}
+
+// iterate runs Algorithm 4.2 until x moves.
+func (m *filtered) iterate(ctx context.Context, notes *solver.Notes) error {
+	x, current := m.point.X, m.pairAt(m.point.X)
+
+	// Step 1: restore until (a) the filter accepts the point. solve sees to (b).
+	if m.restoration.active && !m.filter.accepts(current) || m.restoration.continues(m.point) {
+		return m.restoration.step(ctx, m.point, notes)
+	}
+	if err := m.subproblem.build(ctx, m.point); err != nil {
+		return err
+	}
+	for rejections := 0; ; rejections++ {
+		// Step 2.1: subproblem (4.7).
+		solution, err := m.solve(ctx)
+		if err != nil {
+			return err
+		} else if solution == nil {
+			return m.restore(ctx, current, notes)
+		}
+		step, rested := solution.X, m.resting
+		if m.resting = vanishes(step, x); m.resting && rested {
+			return errVanished
+		}
+
+		// Steps 2.2 and 2.3: the filter, and sufficient decrease.
+		candidate, predicted := m.pairAt(along(m.trial, x, 1, step)), m.subproblem.model(step)
+		acceptable := m.filter.accepts(candidate) && m.filter.improves(candidate, current)
+		sufficient := predicted >= 0 || descent.Decreased(current.objective+noise, candidate.objective, m.params.Real("sigma")*predicted)
+		length := dense.MaxAbs(step)
+		if !acceptable || !sufficient {
+			// A radius above the step's length would give the same step again.
+			m.radius = min(m.radius, length) / 2
+			continue
+		}
+
+		// Step 3.
+		kind := "f"
+		if predicted >= 0 {
+			kind = "theta"
+			m.filter.add(current)
+		}
+		notes.Step = 1
+		notes.Text("iterate", kind)
+		notes.Number("radius", m.radius)
+		notes.Number("rejections", float64(rejections))
+
+		// Step 4.
+		m.subproblem.advance(m.point, m.trial, notes)
+		m.resetRadius(max(m.radius, 2*length))
+		return nil
+	}
+}
+
+// solve solves (4.7). Within Step 1 it first widens the trust region until that is feasible, (b).
+func (m *filtered) solve(ctx context.Context) (*solver.Point, error) {
+	for {
+		solution, err := m.subproblem.solveWithin(ctx, m.radius)
+		if m.running = m.running || solution != nil; err != nil || m.running || m.radius >= m.params.Real("radius_max") {
+			return solution, err
+		}
+		m.resetRadius(10 * m.radius)
+	}
+}
+
+// restore adds the point to the filter, and goes to Step 1.
+func (m *filtered) restore(ctx context.Context, current pair, notes *solver.Notes) error {
+	m.filter.add(current)
+	m.running = false
+	m.resetRadius(m.params.Real("radius0"))
+	m.subproblem.hessian.Reset()
+	return m.restoration.begin(ctx, m.point, notes, errNoInterior)
+}
+
+func (m *filtered) resetRadius(radius float64) {
+	m.radius = min(max(radius, m.params.Real("radius_min")), m.params.Real("radius_max"))
+}
+
+func (m *filtered) pairAt(x []float64) pair {
+	p := pair{m.residual.Violation(x), m.problem.Values(x).Objective}
+	if p.violation <= noise {
+		p.violation = 0
+	}
+	return p
+}

@@ -1,0 +1,127 @@
+package stabilized
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/curvature"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/merit"
+	"github.com/conesweep/conesweep/solver/internal/spectral"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// Local is Algorithm 1 of Yamakawa's locally convergent stabilized SQSDP method, with the constants of
+// that paper's Section 5. The paper starts from a point with sigma <= 1e-2 and does not say how to find
+// one. Here stabilized-sqsdp runs first, as a warm-up that the trace marks, and takes its usual parameters.
+//
+// The paper takes a solution of subproblem (11) also where that is not convex. Our subproblem solver
+// needs convexity, so there the Hessian goes through a [curvature.Convexifier], and the trace says so.
+var Local = solver.Algorithm{
+	Name:    "local-sqsdp",
+	Summary: "superlinearly convergent stabilized SQSDP of Yamakawa, after a warm-up",
+	Params: append([]solver.Param{
+		solver.Flag("warmup", true, "run stabilized-sqsdp first; otherwise begin at the start, with zero multipliers"),
+		solver.Real("warmup_residual", 1e-2, solver.Above(0), "the warm-up ends when sigma, (12), is at most this"),
+		solver.Real("stop", 1e-8, solver.AtLeast(0), "the run stops when sigma is at most this"),
+		solver.Real("local_gaptol", 1e-12, solver.Open(0, 1), "accuracy of a subproblem after the warm-up"),
+	}, SQSDP.Params...),
+	New: newLocal,
+}
+
+type local struct {
+	solver.Method // the warm-up; its point is the iterate throughout
+	warm          bool
+
+	params      solver.Settings
+	problem     *solver.Evaluator
+	residual    *merit.Residual
+	subproblem  *subproblem
+	convexifier *curvature.Convexifier
+	projected   matrix.Blocks
+	spectrum    spectral.Workspace
+}
+
+func newLocal(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
+	warmUp, err := newSQSDP(problem, params)
+	return &local{
+		Method: warmUp, warm: !params.Flag("warmup"), params: params, problem: problem,
+		residual: merit.NewResidual(problem), subproblem: newSubproblem(problem),
+		convexifier: curvature.NewConvexifier(problem), projected: matrix.NewBlocks(problem.Layout),
+	}, err
+}
+
+func (m *local) State(s *solver.State) {
+	m.Method.State(s)
+	s.Bool(&m.warm)
+}
+
+func (m *local) Step(ctx context.Context, notes *solver.Notes) error {
+	point := m.Point()
+	sigma := m.distance(point)
+	if m.warm = m.warm || sigma <= m.params.Real("warmup_residual"); !m.warm {
+		return m.warmUp(ctx, notes)
+	}
+
+	// Step 1: the termination criterion.
+	if sigma <= m.params.Real("stop") {
+		return solver.Stalled("sigma has fallen to stop")
+	}
+
+	// Step 2: the stabilized subproblem (11).
+	notes.Text("phase", "local")
+	notes.Number("sigma", sigma)
+	solution, err := m.solveSubproblem(ctx, point, max(sigma, leastStabilization), notes)
+	if err != nil {
+		return err
+	}
+
+	// Step 3: a unit step, and the subproblem's multipliers.
+	notes.Step = 1
+	dense.Axpy(1, point.X, solution.X)
+	point.Set(solution)
+	return nil
+}
+
+// warmUp is an iteration of stabilized-sqsdp, which names the phase itself if it ends in a certificate.
+func (m *local) warmUp(ctx context.Context, notes *solver.Notes) error {
+	err := m.Method.Step(ctx, notes)
+	if !slices.ContainsFunc(notes.Details, func(d solver.Detail) bool { return d.Name == "phase" }) {
+		notes.Text("phase", "warm-up")
+	}
+	return err
+}
+
+// distance is sigma(v), (12).
+func (m *local) distance(p *solver.Point) float64 {
+	values := m.problem.Values(p.X)
+	copy(m.projected.Data, values.Matrix.Data)
+	dense.Axpy(-1, p.Z.Data, m.projected.Data)
+	m.spectrum.Clamp(m.projected, 0, math.Inf(1))
+	dense.Axpy(-1, values.Matrix.Data, m.projected.Data)
+	return m.residual.Stationarity(p) + dense.Norm(values.Equalities) + dense.Norm(m.projected.Data)
+}
+
+// solveSubproblem returns (xi, zeta, Sigma), with the exact Hessian wherever that gives a convex problem.
+func (m *local) solveSubproblem(ctx context.Context, p *solver.Point, sigma float64, notes *solver.Notes) (*solver.Point, error) {
+	const floorShare = 1e-2 // of sigma, so that H tends to the Hessian as fast as the quadratic rate needs
+	s := m.subproblem
+	convex := s.build(p, p, sigma, 1, 0) <= 1e-12*dense.MaxAbs(s.Hessian)
+	if !convex {
+		clear(s.Hessian)
+		m.problem.Hessian(p, 1).AddTo(s.Hessian, len(p.X))
+		if err := m.convexifier.Apply(ctx, s.Hessian, p, floorShare*min(1, sigma)); err != nil {
+			return nil, err
+		}
+		m.convexifier.Note(notes)
+	}
+	if err := s.solver.SolveConsistent(ctx, "stabilized", s.Problem, m.params.Real("local_gaptol")); err != nil {
+		return nil, err
+	}
+	if !convex {
+		m.convexifier.Correct(s.solver.Point, p.X)
+	}
+	return s.solver.Point, nil
+}
