@@ -29,6 +29,19 @@ type Algorithm struct {
 	Code fs.FS
 	// New starts a run at the problem's start. It returns [NotApplicable] if its assumptions fail.
 	New func(problem *Evaluator, params Settings) (Method, error)
+	// Memory estimates the bytes that a run needs at its peak, so that a worker can refuse one that
+	// would not fit. If it is nil, the method is taken to be dense: see [Algorithm.Footprint].
+	Memory func(Structure) int64
+}
+
+// Footprint estimates the bytes that a run on a problem needs. Without [Algorithm.Memory], that is
+// four dense matrices over the variables and equalities, and some dozens of copies of x and X.
+func (a *Algorithm) Footprint(s Structure) int64 {
+	if a.Memory != nil {
+		return a.Memory(s)
+	}
+	n := float64(s.Variables + s.Equalities)
+	return int64(min(8*(4*n*n+32*(n+float64(s.Layout.Size()))), 1<<62))
 }
 
 // Resolve checks the given settings and fills in the defaults.
