@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/descent"
 	"github.com/conesweep/conesweep/solver/internal/elastic"
 )
@@ -30,12 +31,14 @@ type restoration struct {
 	goal       float64 // half of the violation at which the phase began
 	lastLength float64
 
+	problem    *solver.Evaluator
 	subproblem *elastic.Subproblem
 	search     descent.Armijo
 }
 
 func newRestoration(problem *solver.Evaluator, params solver.Settings) *restoration {
 	return &restoration{
+		problem:    problem,
 		subproblem: elastic.NewSubproblem(elastic.NewMeasure(problem), params.Real(gaptol.Name)),
 		search:     descent.Armijo{Decrease: 1e-4, Shrink: 0.5},
 	}
@@ -61,18 +64,44 @@ func (r *restoration) begin(ctx context.Context, p *solver.Point, notes *solver.
 // step is one iteration of the phase.
 func (r *restoration) step(ctx context.Context, p *solver.Point, notes *solver.Notes) error {
 	const proximal = 1e-3
+	notes.Text("phase", "restoration")
 	if r.stationary {
+		if escaped, err := r.escape(ctx, p, notes); escaped || err != nil {
+			return err
+		}
 		return solver.Stalled("the restoration phase fails: the violation is stationary")
 	}
 	progress, err := r.subproblem.Reduce(ctx, p, proximal, &r.search, &r.lastLength)
 	r.stationary, notes.Step = progress.Stationary, progress.Step
-	notes.Text("phase", "restoration")
 	return err
+}
+
+// escape leaves a saddle point of the violation, along the direction in which the constraints curve
+// down most. It reports false if that lowers the violation by next to nothing.
+func (r *restoration) escape(ctx context.Context, p *solver.Point, notes *solver.Notes) (bool, error) {
+	const leastGain = 1e-6 // of the violation
+	n, violation := len(p.X), r.subproblem.At(p.X)
+	hessian, values, vectors, trial := make([]float64, n*n), make([]float64, n), make([]float64, n*n), make([]float64, n)
+	r.problem.Hessian(p, 0).AddTo(hessian, n)
+	if n == 0 || !new(dense.Eigen).Decompose(hessian, n, values, vectors) || values[0] >= 0 {
+		return false, nil
+	}
+	step, err := descent.Backtrack(ctx, 1, r.search.Shrink, func(step float64) bool {
+		lowers := func(step float64) bool {
+			return r.subproblem.At(along(trial, p.X, step, vectors[:n])) < (1-leastGain)*violation-noise
+		}
+		return lowers(step) || lowers(-step)
+	})
+	if step > 0 {
+		copy(p.X, trial)
+		r.stationary, r.lastLength, notes.Step = false, math.Inf(1), step
+	}
+	return step > 0, err
 }
 
 // continues reports whether a phase is under way and short of its goal. It ends one that is not.
 func (r *restoration) continues(p *solver.Point) bool {
-	if r.active && r.subproblem.At(p.X) <= r.goal {
+	if r.active && r.subproblem.At(p.X) <= max(r.goal, noise) {
 		r.active = false
 		forgetMultipliers(p)
 	}

@@ -1,6 +1,7 @@
 package stabilized
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -19,6 +20,7 @@ import (
 //
 // The paper takes a solution of subproblem (11) also where that is not convex. Our subproblem solver
 // needs convexity, so there the Hessian goes through a [curvature.Convexifier], and the trace says so.
+// A run in which sigma stops falling ends as stalled; it never returns to the warm-up.
 var Local = solver.Algorithm{
 	Name:    "local-sqsdp",
 	Summary: "superlinearly convergent stabilized SQSDP of Yamakawa, after a warm-up",
@@ -26,6 +28,7 @@ var Local = solver.Algorithm{
 		solver.Flag("warmup", true, "run stabilized-sqsdp first; otherwise begin at the start, with zero multipliers"),
 		solver.Real("warmup_residual", 1e-2, solver.Above(0), "the warm-up ends when sigma, (12), is at most this"),
 		solver.Real("stop", 1e-8, solver.AtLeast(0), "the run stops when sigma is at most this"),
+		solver.Integer("patience", 30, 1, 10_000_000, "the run also stops after this many local iterations that do not halve sigma"),
 		solver.Real("local_gaptol", 1e-12, solver.Open(0, 1), "accuracy of a subproblem after the warm-up"),
 	}, SQSDP.Params...),
 	New: newLocal,
@@ -34,28 +37,35 @@ var Local = solver.Algorithm{
 type local struct {
 	solver.Method // the warm-up; its point is the iterate throughout
 	warm          bool
+	record        float64 // sigma when it last halved
+	idle          int     // iterations since then
 
 	params      solver.Settings
 	problem     *solver.Evaluator
 	residual    *merit.Residual
 	subproblem  *subproblem
 	convexifier *curvature.Convexifier
+	center      *solver.Point
 	projected   matrix.Blocks
 	spectrum    spectral.Workspace
 }
 
 func newLocal(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
 	warmUp, err := newSQSDP(problem, params)
+	convexifier := curvature.NewConvexifier(problem)
+	convexifier.Borrows = true
 	return &local{
-		Method: warmUp, warm: !params.Flag("warmup"), params: params, problem: problem,
+		Method: warmUp, warm: !params.Flag("warmup"), record: math.Inf(1), params: params, problem: problem,
 		residual: merit.NewResidual(problem), subproblem: newSubproblem(problem),
-		convexifier: curvature.NewConvexifier(problem), projected: matrix.NewBlocks(problem.Layout),
+		convexifier: convexifier, center: problem.NewPoint(), projected: matrix.NewBlocks(problem.Layout),
 	}, err
 }
 
 func (m *local) State(s *solver.State) {
 	m.Method.State(s)
 	s.Bool(&m.warm)
+	s.Float(&m.record)
+	s.Int(&m.idle)
 }
 
 func (m *local) Step(ctx context.Context, notes *solver.Notes) error {
@@ -68,6 +78,11 @@ func (m *local) Step(ctx context.Context, notes *solver.Notes) error {
 	// Step 1: the termination criterion.
 	if sigma <= m.params.Real("stop") {
 		return solver.Stalled("sigma has fallen to stop")
+	}
+	if m.idle++; sigma <= m.record/2 {
+		m.record, m.idle = sigma, 0
+	} else if m.idle >= m.params.Integer("patience") {
+		return m.giveUp(ctx, notes)
 	}
 
 	// Step 2: the stabilized subproblem (11).
@@ -94,6 +109,15 @@ func (m *local) warmUp(ctx context.Context, notes *solver.Notes) error {
 	return err
 }
 
+// giveUp ends a run that does not converge, with a certificate if the problem proves infeasible.
+func (m *local) giveUp(ctx context.Context, notes *solver.Notes) error {
+	if m.idle == m.params.Integer("patience") && m.Method.(*sqsdp).certify(ctx) {
+		notes.Text("phase", "certificate")
+		return nil
+	}
+	return cmp.Or(ctx.Err(), solver.Stalled("sigma no longer falls: the iterate is not near enough to a regular solution"))
+}
+
 // distance is sigma(v), (12).
 func (m *local) distance(p *solver.Point) float64 {
 	values := m.problem.Values(p.X)
@@ -116,6 +140,7 @@ func (m *local) solveSubproblem(ctx context.Context, p *solver.Point, sigma floa
 			return nil, err
 		}
 		m.convexifier.Note(notes)
+		m.withdraw(m.convexifier.Borrowed())
 	}
 	if err := s.solver.SolveConsistent(ctx, "stabilized", s.Problem, m.params.Real("local_gaptol")); err != nil {
 		return nil, err
@@ -124,4 +149,15 @@ func (m *local) solveSubproblem(ctx context.Context, p *solver.Point, sigma floa
 		m.convexifier.Correct(s.solver.Point, p.X)
 	}
 	return s.solver.Point, nil
+}
+
+// withdraw rewrites the subproblem for the multiplier Sigma - part.
+func (m *local) withdraw(part matrix.Blocks) {
+	s := m.subproblem
+	derivatives := *s.Derivatives
+	derivatives.Gradient = slices.Clone(s.Gradient)
+	s.Operator.Adjoint(derivatives.Gradient, -1, part)
+	m.center.Set(s.Center)
+	dense.Axpy(-1, part.Data, m.center.Z.Data)
+	s.Derivatives, s.Center = &derivatives, m.center
 }
