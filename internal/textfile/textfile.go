@@ -36,22 +36,28 @@ func read(path string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	if info, err := file.Stat(); err == nil && info.Size() > limit {
+	var size int64
+	if info, err := file.Stat(); err == nil {
+		size = info.Size()
+	}
+	if size > limit {
 		return nil, tooLarge(limit)
 	}
-	data, err := readAtMost(file, limit)
+	data, err := readAtMost(file, size, limit)
 	if err != nil {
 		return nil, err
 	}
 	return Decode(data, limit)
 }
 
-func readAtMost(r io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, limit+1))
-	if int64(len(data)) > limit {
+// readAtMost needs only one buffer if r holds no more than the expected size.
+func readAtMost(r io.Reader, expected, limit int64) ([]byte, error) {
+	data := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
+	size, err := data.ReadFrom(io.LimitReader(r, limit+1))
+	if size > limit {
 		return nil, tooLarge(limit)
 	}
-	return data, err
+	return data.Bytes(), err
 }
 
 func tooLarge(limit int64) error {
@@ -64,7 +70,7 @@ func Decode(data []byte, limit int64) ([]byte, error) {
 	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
 		unzipped, err := gzip.NewReader(bytes.NewReader(data))
 		if err == nil {
-			data, err = readAtMost(unzipped, limit)
+			data, err = readAtMost(unzipped, int64(len(data)), limit)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("cannot decompress: %w", err)

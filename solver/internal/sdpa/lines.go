@@ -2,8 +2,6 @@ package sdpa
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -71,16 +69,4 @@ func (l *lines) header(what string, count int) ([]float64, error) {
 		return nil, l.errorf("%s: expected %d number(s), but by the end of this line there are %d", what, count, len(numbers))
 	}
 	return numbers, nil
-}
-
-// parseNumber reads a finite decimal number, whose exponent may have Fortran's D.
-func parseNumber(field string) (float64, bool) {
-	if strings.ContainsAny(field, "xX_") {
-		return 0, false
-	}
-	if d := strings.IndexAny(field, "dD"); d >= 0 {
-		field = field[:d] + "e" + field[d+1:]
-	}
-	v, err := strconv.ParseFloat(field, 64)
-	return v, err == nil && !math.IsInf(v, 0) && !math.IsNaN(v)
 }

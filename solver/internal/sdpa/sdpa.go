@@ -5,7 +5,7 @@ package sdpa
 
 import (
 	"math"
-	"slices"
+	"unsafe"
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/program"
@@ -21,7 +21,8 @@ const (
 
 // Parse reads a file's text; name is for messages.
 func Parse(name string, text []byte) (solver.Problem, error) {
-	l := &lines{name: name, rest: string(text)}
+	// The string shares the text, which can be large. No part of it outlives this call.
+	l := &lines{name: name, rest: unsafe.String(unsafe.SliceData(text), len(text))}
 	variables, err := readCount(l, "the number of variables", maxVariables)
 	if err != nil {
 		return nil, err
@@ -42,15 +43,7 @@ func Parse(name string, text []byte) (solver.Problem, error) {
 		Variables: variables, Layout: layout, Names: []solver.Name{{Name: "x", Rows: variables, Cols: 1}},
 	})
 	copy(p.Linear.Gradient, cost)
-	for _, e := range entries {
-		switch {
-		case e.value == 0:
-		case e.matrix == 0:
-			p.Constant.Matrix.Block[e.block].Add(e.row, e.col, -e.value)
-		default:
-			p.Linear.Operator.Add(e.matrix-1, e.block, e.row, e.col, e.value)
-		}
-	}
+	entries.addTo(p.Linear.Operator, p.Constant.Matrix)
 	return p, nil
 }
 
@@ -85,81 +78,4 @@ func readLayout(l *lines) (matrix.Layout, error) {
 		layout[b] = matrix.Shape{Order: int(math.Abs(size)), Diagonal: size <= 1}
 	}
 	return layout, nil
-}
-
-// entry is a line "matrix block row col value", with all but the matrix counted from 0, and row <= col.
-type entry struct {
-	matrix, block, row, col int
-	value                   float64
-	line                    int
-}
-
-func comparePlaces(a, b entry) int {
-	switch {
-	case a.matrix != b.matrix:
-		return a.matrix - b.matrix
-	case a.block != b.block:
-		return a.block - b.block
-	case a.row != b.row:
-		return a.row - b.row
-	}
-	return a.col - b.col
-}
-
-// readEntries returns the entries sorted by place, so that their order in the file does not matter.
-func readEntries(l *lines, variables int, layout matrix.Layout) ([]entry, error) {
-	var entries []entry
-	for l.next() {
-		e, err := readEntry(l, variables, layout)
-		if err != nil {
-			return nil, err
-		}
-		entries = append(entries, e)
-	}
-	if len(entries) == 0 {
-		return nil, l.errorf("the file ends before its first matrix entry")
-	}
-	if !slices.IsSortedFunc(entries, comparePlaces) {
-		slices.SortStableFunc(entries, comparePlaces)
-	}
-	for i, e := range entries[1:] {
-		if first := entries[i]; comparePlaces(first, e) == 0 {
-			l.number = e.line
-			return nil, l.errorf("entry (%d, %d) of block %d of matrix %d is given twice, on line %d and line %d; "+
-				"solvers disagree on whether to add or replace, so keep one", e.row+1, e.col+1, e.block+1, e.matrix, first.line, e.line)
-		}
-	}
-	return entries, nil
-}
-
-func readEntry(l *lines, variables int, layout matrix.Layout) (entry, error) {
-	if len(l.fields) != 5 {
-		return entry{}, l.errorf("an entry is five numbers (matrix, block, row, column, value), but this line has %d; "+
-			"check the header's counts, and that the format is sparse", len(l.fields))
-	}
-	var err error
-	index := func(field int, what string, low, high int) int {
-		v, ok := parseNumber(l.fields[field])
-		if err == nil && (!ok || v < float64(low) || v > float64(high) || v != math.Trunc(v)) {
-			err = l.errorf("the %s must be an integer from %d to %d, not %q", what, low, high, l.fields[field])
-		}
-		if err != nil {
-			return low
-		}
-		return int(v)
-	}
-	e := entry{matrix: index(0, "matrix number", 0, variables), block: index(1, "block number", 1, len(layout)) - 1, line: l.number}
-	shape := layout[e.block]
-	row, col := index(2, "row", 1, shape.Order)-1, index(3, "column", 1, shape.Order)-1
-	value, ok := parseNumber(l.fields[4])
-	switch {
-	case err != nil:
-		return e, err
-	case !ok:
-		return e, l.errorf("the value %q is not a finite number", l.fields[4])
-	case shape.Diagonal && row != col:
-		return e, l.errorf("block %d is diagonal, so it has no entry (%d, %d)", e.block+1, row+1, col+1)
-	}
-	e.row, e.col, e.value = min(row, col), max(row, col), value
-	return e, nil
 }
