@@ -53,13 +53,15 @@ type linearization struct {
 	subproblem *elastic.Subproblem
 	solution   *solver.Point
 	trial      []float64
+	gradient   []float64
 }
 
 func newLinearization(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
 	restoration := newRestoration(problem, params)
 	return &linearization{
 		params: params, point: problem.NewPoint(), penalty: params.Real("rho0"), proximal: params.Real("c0"), restoration: restoration,
-		problem: problem, subproblem: restoration.subproblem, solution: problem.NewPoint(), trial: make([]float64, problem.Variables),
+		problem: problem, subproblem: restoration.subproblem, solution: problem.NewPoint(),
+		trial: make([]float64, problem.Variables), gradient: make([]float64, problem.Variables),
 	}, nil
 }
 
@@ -90,9 +92,8 @@ func (m *linearization) Step(ctx context.Context, notes *solver.Notes) error {
 			return m.restoration.begin(ctx, m.point, notes, errVanished)
 		}
 
-		// The ratio r of the actual to the predicted reduction, both up to the subproblem's error.
-		predicted := max(0, m.predicted(step)) + m.penalty*noise
-		ratio := (m.exactPenalty(x) - m.exactPenalty(along(m.trial, x, 1, step)) + m.penalty*noise) / predicted
+		// The ratio test.
+		ratio := m.ratio(step)
 		if !(ratio >= m.params.Real("accept")) {
 			m.proximal *= m.params.Real("c_growth")
 			continue
@@ -110,6 +111,25 @@ func (m *linearization) Step(ctx context.Context, notes *solver.Notes) error {
 		copy(m.point.X, m.trial)
 		return nil
 	}
+}
+
+// ratio sets the trial point, and returns r: the actual over the predicted reduction. Near a solution
+// both drown in the subproblem's error. The Lagrangian's gradients still tell its curvature along the
+// step, and so what r is for a predicted reduction of c |d|^2.
+func (m *linearization) ratio(step []float64) float64 {
+	x, resolution := m.point.X, 100*noise*m.penalty
+	actual, predicted := m.exactPenalty(x)-m.exactPenalty(along(m.trial, x, 1, step)), m.predicted(step)
+	if predicted > resolution || !(actual > -resolution) {
+		return actual / max(predicted, resolution)
+	}
+	slope := func(at []float64) float64 {
+		m.problem.Derivatives(at).LagrangianGradient(m.gradient, 1, m.solution.Y, m.solution.Z)
+		return dense.Dot(m.gradient, step)
+	}
+	if m.resting {
+		return 1
+	}
+	return 1 - (slope(m.trial)-slope(x))/(2*m.proximal*dense.Dot(step, step))
 }
 
 // exactPenalty is p, the objective of (4.10).
