@@ -67,6 +67,17 @@ func (c *Checker) largestCoefficients() []float64 {
 	return largest
 }
 
+// Certificate returns p's x with multipliers that show [StatusInfeasible], or nil if it finds none. It
+// tries those of p first; but a method may settle at a point of least violation without such multipliers.
+func (c *Checker) Certificate(p *Point, limits Limits) *Point {
+	if c.Judge(p, limits) != StatusInfeasible {
+		if p = c.violationMultipliers(); c.Judge(p, limits) != StatusInfeasible {
+			return nil
+		}
+	}
+	return p
+}
+
 // violationMultipliers returns the point with y = -g and Z = [-X]+, the multipliers that certify
 // infeasibility where the sum of squared violations is stationary.
 func (c *Checker) violationMultipliers() *Point {

@@ -36,6 +36,9 @@ func NewEvaluator(problem Problem) *Evaluator {
 	}
 }
 
+// Problem returns the problem, for a method that wraps it in another.
+func (e *Evaluator) Problem() Problem { return e.problem }
+
 // Values returns f, g and X at x.
 func (e *Evaluator) Values(x []float64) *Values {
 	if e.valuesAt.moveTo(x) {

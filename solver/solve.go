@@ -157,8 +157,7 @@ func (r *run) judge(otherwise Status, message string) *Result {
 	if status := r.checker.Judge(r.result.Point, r.Limits); status != "" {
 		return r.end(status, message)
 	}
-	// A method may settle at a point of least violation without multipliers that say so.
-	if candidate := r.checker.violationMultipliers(); r.checker.Judge(candidate, r.Limits) == StatusInfeasible {
+	if candidate := r.checker.Certificate(r.result.Point, r.Limits); candidate != nil {
 		r.result.Point, r.result.Residuals = candidate, r.checker.Measure(candidate)
 		return r.end(StatusInfeasible, message)
 	}

@@ -5,6 +5,7 @@ import (
 	"embed"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/methods/internal/auto"
 	"github.com/conesweep/conesweep/solver/methods/internal/conic"
 	"github.com/conesweep/conesweep/solver/methods/internal/interior"
 	"github.com/conesweep/conesweep/solver/methods/internal/lagrangian"
@@ -19,6 +20,7 @@ var code embed.FS
 
 func init() {
 	for _, algorithm := range []solver.Algorithm{
+		auto.Auto,
 		conic.PredictorCorrector,
 		interior.IPM,
 		interior.Local,

@@ -3,27 +3,45 @@ package methods_test
 import (
 	"math"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"testing"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/solvertest"
 )
 
-func TestPredictorCorrectorOnSDPLIB(t *testing.T) {
-	wellPosed := regexp.MustCompile(`^(arch|control|gpp|mcp|theta|truss|infp|infd)`)
+func TestSDPLIB(t *testing.T) {
 	dir, rows := references(t, "sdplib")
 	for _, row := range rows {
-		if !wellPosed.MatchString(row["name"]) {
+		if order, _ := strconv.Atoi(row["order"]); testing.Short() && order > 50 {
 			continue
 		}
-		t.Run(row["name"], func(t *testing.T) {
-			t.Parallel()
-			r := solve(t, newTask(t, "predictor-corrector", filepath.Join(dir, row["name"]+".dat-s"), 0))
-			if string(r.Status) != row["status"] {
-				t.Errorf("%s (%s), want %s", r.Status, r.Message, row["status"])
-			}
-			if want, err := strconv.ParseFloat(row["csdp_objective"], 64); err == nil && !(math.Abs(r.Objective-want) <= 1e-5*math.Abs(want)) {
-				t.Errorf("objective %.9g, want %.9g", r.Objective, want)
-			}
-		})
+		// CSDP's objective has about as many digits as its DIMACS error says.
+		want, noObjective := strconv.ParseFloat(row["csdp_objective"], 64)
+		inaccuracy, _ := strconv.ParseFloat(row["csdp_dimacs_error"], 64)
+		for _, method := range []string{"predictor-corrector", "auto"} {
+			t.Run(row["name"]+"/"+method, func(t *testing.T) {
+				t.Parallel()
+				r := solve(t, newTask(t, method, filepath.Join(dir, row["name"]+".dat-s"), 0))
+				if string(r.Status) != row["status"] {
+					t.Errorf("%s (%s), want %s", r.Status, r.Message, row["status"])
+				}
+				if noObjective == nil && !(math.Abs(r.Objective-want) <= max(1e-5, 5*inaccuracy)*math.Abs(want)) {
+					t.Errorf("objective %.9g, want %.9g", r.Objective, want)
+				}
+			})
+		}
+	}
+}
+
+func TestPreciseStepsResume(t *testing.T) {
+	dir, _ := references(t, "sdplib")
+	task := newTask(t, "predictor-corrector", filepath.Join(dir, "hinf1.dat-s"), 0)
+	if err := solvertest.CheckMethod(task); err != nil {
+		t.Error(err)
+	}
+	task.Params["precise"] = solver.Bool(false)
+	if r := solve(t, task); r.Status == solver.StatusKKT {
+		t.Error("the problem no longer needs precise steps, so this test needs another")
 	}
 }

@@ -125,14 +125,7 @@ func (f *Factor) Reach(step matrix.Blocks) float64 {
 			}
 			continue
 		}
-		dense.SolveLowerRows(block.Data, n, scaled, n)
-		for i := range n {
-			for j := range i {
-				scaled[i*n+j], scaled[j*n+i] = scaled[j*n+i], scaled[i*n+j]
-			}
-		}
-		dense.SolveLowerRows(block.Data, n, scaled, n)
-		dense.Mirror(scaled, n)
+		dense.Congruence(scaled, block.Data, n)
 		least = min(least, f.eigen.Min(scaled, n))
 	}
 	return 1 / math.Abs(least)

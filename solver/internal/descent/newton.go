@@ -20,16 +20,24 @@ type Function interface {
 type Newton struct {
 	search              Armijo
 	gradient, direction []float64
-	hessian, factor     []float64
+	directions          directions
 }
 
-// NewNewton returns a minimizer for functions of n variables.
+// directions solves Newton systems.
+type directions interface {
+	// find sets direction to about -(Hessian + shift I)^-1 gradient, and reports whether that descends.
+	find(ctx context.Context, f Function, x, gradient, direction []float64, shift, tolerance float64) (bool, error)
+}
+
+// NewNewton returns a minimizer for functions of n variables, which factors their Hessians.
 func NewNewton(n int) *Newton {
-	return &Newton{
-		search:   Armijo{Decrease: 1e-4, Shrink: 0.5},
-		gradient: make([]float64, n), direction: make([]float64, n),
-		hessian: make([]float64, n*n), factor: make([]float64, n*n),
-	}
+	m := newNewton(n)
+	m.directions = &factorization{make([]float64, n*n), make([]float64, n*n)}
+	return m
+}
+
+func newNewton(n int) *Newton {
+	return &Newton{search: Armijo{Decrease: 1e-4, Shrink: 0.5}, gradient: make([]float64, n), direction: make([]float64, n)}
 }
 
 // Farthest is the size of x at which a minimization gives its function up as unbounded below.
@@ -59,12 +67,8 @@ func (m *Newton) Minimize(ctx context.Context, f Function, x []float64, toleranc
 			return at, nil
 		}
 
-		clear(m.hessian)
-		if err := f.Hessian(ctx, m.hessian, x); err != nil {
+		if found, err := m.directions.find(ctx, f, x, m.gradient, m.direction, damping*min(1, at.GradientNorm), tolerance); !found {
 			return at, err
-		}
-		if !m.findDirection(damping * min(1, at.GradientNorm)) {
-			return at, nil
 		}
 		step, err := m.search.Search(ctx, f.Value, x, m.direction, dense.Dot(m.gradient, m.direction))
 		switch {
@@ -81,15 +85,21 @@ func (m *Newton) Minimize(ctx context.Context, f Function, x []float64, toleranc
 	}
 }
 
-// findDirection solves the Newton system with at least the given shift.
-func (m *Newton) findDirection(shift float64) bool {
-	if _, ok := ShiftedCholesky(m.factor, m.hessian, len(m.gradient), shift); !ok {
-		return false
+type factorization struct{ hessian, factor []float64 }
+
+// find raises the shift until the system is positive definite.
+func (c *factorization) find(ctx context.Context, f Function, x, gradient, direction []float64, shift, _ float64) (bool, error) {
+	clear(c.hessian)
+	if err := f.Hessian(ctx, c.hessian, x); err != nil {
+		return false, err
 	}
-	copy(m.direction, m.gradient)
-	dense.Scale(-1, m.direction)
-	dense.CholeskySolve(m.factor, len(m.gradient), m.direction)
-	return true
+	if _, ok := ShiftedCholesky(c.factor, c.hessian, len(x), shift); !ok {
+		return false, nil
+	}
+	copy(direction, gradient)
+	dense.Scale(-1, direction)
+	dense.CholeskySolve(c.factor, len(x), direction)
+	return true, nil
 }
 
 // ShiftedCholesky factors a + shift I for the first shift, from the given one upwards, that makes it

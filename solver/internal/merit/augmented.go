@@ -30,6 +30,7 @@ type Augmented struct {
 	assembler schur.Assembler
 	normal    schur.Normal
 	weights   []float64
+	linear    *linearization
 }
 
 // NewAugmented returns the function of a problem. Call Set before using it.

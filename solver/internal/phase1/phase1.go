@@ -16,9 +16,12 @@ import (
 const (
 	// leastMargin is the smallest eigenvalue that the search aims at.
 	leastMargin = 1e-9
-	restarts    = 8
 	newtonSteps = 40
 )
+
+// firstMargins has one entry for each attempt. A large margin draws x away from the boundary and past
+// shallow minima; a small one finds a thin interior.
+var firstMargins = []float64{1, 100, 0.01, 1e4, 0.1, 10, 1e-3, 1}
 
 // Interior reports whether X(x) is positive definite, with f and g finite.
 func Interior(problem *solver.Evaluator, x []float64) bool {
@@ -45,17 +48,21 @@ func Find(ctx context.Context, problem *solver.Evaluator, x []float64) error {
 	shortfall := solver.NewEvaluator(matrixOnly{problem})
 	squares, minimizer, target := merit.NewAugmented(shortfall), descent.NewNewton(len(x)), shortfall.NewPoint()
 	trial, random := slices.Clone(x), solver.NewRandom("phase 1", 0)
-	for attempt := range 1 + restarts {
-		for margin := math.Pow10(-(attempt % 4)); margin >= leastMargin; margin /= 10 {
+	for attempt, margin := range firstMargins {
+		for ; margin >= leastMargin; margin /= 10 {
 			clear(target.Z.Data)
 			target.Z.Shift(margin)
 			squares.Set(1, target)
 			if _, err := minimizer.Minimize(ctx, squares, trial, 1e-3*margin, newtonSteps); err != nil {
 				return err
 			}
-			if leastEigenvalue(problem, trial) >= margin/10 {
+			least := leastEigenvalue(problem, trial)
+			if least >= min(margin, 1)/10 {
 				copy(x, trial)
 				return nil
+			}
+			if !(least > -3*margin) { // the margin is not what keeps x outside
+				break
 			}
 		}
 		if problem.Affine {

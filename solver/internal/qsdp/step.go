@@ -149,13 +149,23 @@ func (s *Solver) solveNewton(final bool) {
 			}
 			return
 		}
-		s.Inexact = defect > enough
+		s.Inexact = defect > enough && s.spoils(defect)
 		copy(d.slack.Data, s.residual.slack.Data)
 		s.problem.Operator.Apply(d.slack, 1, d.X)
 		dense.Axpy(s.problem.Stabilization, d.Z.Data, d.slack.Data)
 	}
 	copy(d.scaledSlack.Data, s.target.Data)
 	dense.Axpy(-1, d.scaledDual.Data, d.scaledSlack.Data)
+}
+
+// spoils reports whether a defect of the dual equation matters: if it outweighs <S, Sigma>, or if the
+// dual residual, which it keeps from falling, has become the larger part of the duality gap.
+func (s *Solver) spoils(defect float64) bool {
+	p := &s.problem
+	gap := dense.Dot(s.Slack.Data, s.Point.Z.Data)
+	relativeGap := gap / (1 + math.Abs(dense.Dot(p.Gradient, s.Point.X)))
+	hidden := max(math.Abs(dense.Dot(s.Point.X, s.defect.dual)), math.Abs(dense.Dot(s.Point.X, s.residual.dual))/2)
+	return hidden > gap || defect > relativeGap*(1+dense.MaxAbs(p.Gradient))
 }
 
 // tolerableDefect is small against the residual that the step is to remove, or against the gap.

@@ -19,7 +19,8 @@ type System struct {
 
 	n, m       int
 	jacobian   *matrix.Sparse
-	factor     []float64 // of M
+	factor     []float64 // of M + weight J'J
+	weight     float64
 	rows       []float64 // J L^-T
 	complement []float64 // J M^-1 J' + sigma I
 	reduced    []float64 // its factor
@@ -47,7 +48,7 @@ func (s *System) Factor(jacobian *matrix.Sparse, sigma float64) bool {
 	if s.m == 0 {
 		return nearCholesky(s.factor, s.M, s.n)
 	}
-	if !s.definite() {
+	if !s.definite() && (sigma > 0 || !s.definiteWithEqualities(jacobian)) {
 		return s.FactorPivoted(jacobian, sigma)
 	}
 	return s.eliminate(jacobian, sigma)
@@ -61,7 +62,7 @@ func (s *System) FactorConvex(jacobian *matrix.Sparse, sigma, guess float64) (sh
 		next, growth = 1e-4, 30
 	}
 	for ; shift < 1e40; shift, next = next, next*growth {
-		if s.definite() && s.eliminate(jacobian, sigma) || s.m > 0 && s.FactorPivoted(jacobian, sigma) && s.Convex() {
+		if s.FactorIfConvex(jacobian, sigma) {
 			return shift, true
 		}
 		for i := range s.n {
@@ -71,7 +72,37 @@ func (s *System) FactorConvex(jacobian *matrix.Sparse, sigma, guess float64) (sh
 	return shift, false
 }
 
+// FactorIfConvex is Factor for any M, and fails unless [System.Convex] holds.
+func (s *System) FactorIfConvex(jacobian *matrix.Sparse, sigma float64) bool {
+	return s.definite() && s.eliminate(jacobian, sigma) || s.m > 0 && s.FactorPivoted(jacobian, sigma) && s.Convex()
+}
+
+// definiteWithEqualities factors M + weight J'J, which serves as well for sigma = 0. That spares a
+// pivoted factorization where some variables stand in the equalities alone.
+func (s *System) definiteWithEqualities(jacobian *matrix.Sparse) bool {
+	logs, count, squares := 0.0, 0, 0.0
+	for i := range s.n {
+		if v := s.M[i*s.n+i]; v > 0 {
+			logs, count = logs+math.Log(v), count+1
+		}
+	}
+	clear(s.rows)
+	for _, e := range jacobian.Entries {
+		s.rows[int(e.Col)*s.m+int(e.Row)] += e.Value
+		squares += e.Value * e.Value
+	}
+	if count == s.n || squares == 0 {
+		return false
+	}
+	s.weight = math.Exp(logs/float64(max(count, 1))) * float64(s.m) / squares
+	dense.Scale(math.Sqrt(s.weight), s.rows)
+	copy(s.factor, s.M)
+	dense.AddGram(s.factor, s.rows, s.n, s.m)
+	return dense.Cholesky(s.factor, s.n)
+}
+
 func (s *System) definite() bool {
+	s.weight = 0
 	copy(s.factor, s.M)
 	return dense.Cholesky(s.factor, s.n)
 }
@@ -179,6 +210,9 @@ func (s *System) Solve(a, b []float64) {
 		return
 	}
 	if s.m > 0 {
+		if s.weight > 0 {
+			s.jacobian.Adjoint(a, s.weight, b)
+		}
 		free := s.work[:s.n]
 		copy(free, a)
 		dense.CholeskySolve(s.factor, s.n, free)

@@ -12,7 +12,6 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/curvature"
 	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/descent"
-	"github.com/conesweep/conesweep/solver/internal/phase1"
 )
 
 // IPM is Algorithm 5.1 with Algorithm 5.2 as its inner loop. An iteration is one Newton step.
@@ -151,14 +150,10 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 
 // start is Step 0: an interior x, and the Z that puts it on the barrier's complementarity condition.
 func (m *global) start(ctx context.Context, notes *solver.Notes) error {
-	if err := phase1.Find(ctx, m.problem, m.point.X); err != nil {
+	if err := m.newton.enter(ctx, m.point); err != nil {
 		return err
 	}
-	if !m.newton.primal.Of(m.problem.Values(m.point.X).Matrix) {
-		return solver.NotApplicable("the start is interior only by a rounding error")
-	}
 	m.barrier *= max(1, math.Abs(m.problem.Values(m.point.X).Objective))
-	m.newton.primal.Inverse(m.point.Z)
 	dense.Scale(m.barrier, m.point.Z.Data)
 	m.started = true
 	notes.Text("phase", "interior start")

@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/blockwise"
 	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/phase1"
 	"github.com/conesweep/conesweep/solver/internal/saddle"
 	"github.com/conesweep/conesweep/solver/internal/schur"
 	"github.com/conesweep/conesweep/solver/matrix"
@@ -52,6 +53,18 @@ func (n *newton) interior(w *solver.Point) bool {
 	return n.primal.Of(n.problem.Values(w.X).Matrix) && n.dual.Of(w.Z)
 }
 
+// enter moves w.X to the interior, and sets w.Z to X^-1.
+func (n *newton) enter(ctx context.Context, w *solver.Point) error {
+	if err := phase1.Find(ctx, n.problem, w.X); err != nil {
+		return err
+	}
+	if !n.primal.Of(n.problem.Values(w.X).Matrix) {
+		return solver.NotApplicable("the start is interior only by a rounding error")
+	}
+	n.primal.Inverse(w.Z)
+	return nil
+}
+
 // assemble sets the system's matrix to G + H, (5.11), at an interior point.
 func (n *newton) assemble(ctx context.Context, w *solver.Point, hessian []float64) error {
 	if !n.interior(w) {
@@ -60,6 +73,7 @@ func (n *newton) assemble(ctx context.Context, w *solver.Point, hessian []float6
 	n.primal.Inverse(n.inverse)
 	copy(n.left.Data, n.inverse.Data)
 	copy(n.right.Data, w.Z.Data)
+	clear(n.system.M)
 	copy(n.system.M, hessian)
 	n.assembler.Load(n.problem.Derivatives(w.X).Operator, n.problem.Variables)
 	for b, shape := range n.problem.Layout {
@@ -118,12 +132,17 @@ func (n *newton) solve(w *solver.Point, barrier, shift float64) error {
 	// (5.9)
 	clear(n.matrixStep.Data)
 	d.Operator.Apply(n.matrixStep, 1, step.X)
-	blockwise.Mul(n.work, n.left, n.matrixStep)
+	dense.Axpy(-1, w.Z.Data, step.Z.Data)
+	dense.Axpy(-1, n.weigh(n.matrixStep).Data, step.Z.Data)
+	return finite(step)
+}
+
+// weigh returns the symmetric part of left m right, by which Z falls when X grows by m.
+func (n *newton) weigh(m matrix.Blocks) matrix.Blocks {
+	blockwise.Mul(n.work, n.left, m)
 	blockwise.Mul(n.spare, n.work, n.right)
 	blockwise.Symmetrize(n.spare)
-	dense.Axpy(-1, w.Z.Data, step.Z.Data)
-	dense.Axpy(-1, n.spare.Data, step.Z.Data)
-	return finite(step)
+	return n.spare
 }
 
 func finite(step *solver.Point) error {

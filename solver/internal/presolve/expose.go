@@ -1,0 +1,101 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/blockwise"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// roundoff is the relative size below which data count as zero.
+const roundoff = 1e-13
+
+// expose looks for multipliers y and a psd E with y'g(x) + <E, X(x)> = 0 for every x. They show that
+// each feasible X has X E = 0, so no interior exists. It finds those that one constraint gives away: an
+// equality that reads <E, X> = 0 in the entries of X, and a diagonal entry that is always zero.
+// The values and derivatives are those at x = 0 of affine constraints. The result is nil if there are none.
+func expose(s solver.Structure, v *solver.Values, d *solver.Derivatives) *solver.Point {
+	sum, found := s.NewPoint(), false
+	entries, terms := soleEntries(s, d)
+	for b, block := range v.Matrix.Block {
+		for i := range block.Order {
+			if !block.Diagonal && block.At(i, i) == 0 && terms.Block[b].At(i, i) == 0 {
+				sum.Z.Block[b].Add(i, i, 1)
+				found = true
+			}
+		}
+	}
+	rows := make([][]matrix.Entry, s.Equalities)
+	for _, e := range d.Jacobian.Entries {
+		rows[e.Row] = append(rows[e.Row], e)
+	}
+	candidate := matrix.NewBlocks(s.Layout)
+	for j, row := range rows {
+		if len(row) == 0 || slices.ContainsFunc(row, func(e matrix.Entry) bool { return entries[e.Col].Value == 0 }) {
+			continue
+		}
+		constant, size := v.Equalities[j], math.Abs(v.Equalities[j])
+		for _, e := range row {
+			at := entries[e.Col]
+			term := e.Value / at.Value * v.Matrix.Block[at.block].At(int(at.Row), int(at.Col))
+			constant, size = constant-term, size+math.Abs(term)
+		}
+		if !(math.Abs(constant) <= roundoff*size) {
+			continue
+		}
+		clear(candidate.Data)
+		for _, e := range row {
+			at := entries[e.Col]
+			weight := e.Value / at.Value
+			if at.Row != at.Col {
+				weight /= 2
+			}
+			candidate.Block[at.block].Add(int(at.Row), int(at.Col), weight)
+		}
+		if trace := candidate.Trace(); trace != 0 {
+			if dense.Scale(1/trace, candidate.Data); semidefinite(candidate) {
+				dense.Axpy(1, candidate.Data, sum.Z.Data)
+				sum.Y[j], found = -1/trace, true
+			}
+		}
+	}
+	if !found {
+		return nil
+	}
+	return sum
+}
+
+// soleEntry is the only term of a variable in X, where no other variable stands.
+type soleEntry struct {
+	matrix.Term
+	block int
+}
+
+// soleEntries returns them by variable, with a zero Value where there is none, and the number of
+// terms in each entry of X.
+func soleEntries(s solver.Structure, d *solver.Derivatives) ([]soleEntry, matrix.Blocks) {
+	entries, uses, terms := make([]soleEntry, s.Variables), make([]int, s.Variables), matrix.NewBlocks(s.Layout)
+	for b, list := range d.Operator.Terms {
+		for _, t := range list {
+			entries[t.Variable] = soleEntry{t, b}
+			uses[t.Variable]++
+			terms.Block[b].Add(int(t.Row), int(t.Col), 1)
+		}
+	}
+	for k, e := range entries {
+		if uses[k] != 1 || terms.Block[e.block].At(int(e.Row), int(e.Col)) != 1 {
+			entries[k].Value = 0
+		}
+	}
+	return entries, terms
+}
+
+// semidefinite reports whether m, of trace 1, is psd up to rounding.
+func semidefinite(m matrix.Blocks) bool {
+	shifted := m.Clone()
+	shifted.Shift(roundoff)
+	return blockwise.NewFactor(m.Layout()).Of(shifted)
+}

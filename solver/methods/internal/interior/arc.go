@@ -1,0 +1,210 @@
+package interior
+
+import (
+	"context"
+	"math"
+
+	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/blockwise"
+	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/schur"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// arc is our own interior-point method, for auto. It keeps X(x) positive definite, and minimizes
+//
+//	f - mu (log det X - <W, X>) - c'g + |g|^2 / (2 sigma)
+//
+// by primal-dual Newton steps, with c the multipliers at the last change of mu. It differs from ipm
+// where bilinear constraints make that crawl. The tether W stops the barrier from rewarding an X that
+// grows without bound; a step follows a parabola that bends with the constraints; and both its damping
+// and the test that lowers mu use the barrier's own metric, so neither depends on the variables' scale.
+type arc struct {
+	point    *solver.Point
+	started  bool
+	barrier  float64       // mu
+	tether   matrix.Blocks // W
+	shift    float64       // sigma
+	center   []float64     // c
+	damping  float64       // for the next step; 0 is Newton's method
+	waited   int           // iterations at this mu
+	fullDual bool          // the last step of Z was a whole one
+
+	*newton
+	here      solver.Values // at the iterate
+	gradient  []float64     // of the merit function
+	metric    []float64
+	convex    *convexifier
+	normal    schur.Normal
+	bend      *solver.Point // the parabola's second-order term
+	trial     *solver.Point
+	clearance matrix.Blocks
+	factor    *blockwise.Factor
+}
+
+const (
+	// toBoundary is the fraction of the way to the boundary that a step may go.
+	toBoundary = 0.95
+	// leastDamping is the damping of a model that is not convex, if the steps ask for no more.
+	leastDamping = 0.02
+)
+
+// NewArc starts the method. It is not applicable where phase 1 finds no interior point.
+func NewArc(problem *solver.Evaluator) solver.Method {
+	n, m, layout := problem.Variables, problem.Equalities, problem.Layout
+	return &arc{
+		point: problem.NewPoint(), tether: matrix.NewBlocks(layout), center: make([]float64, m),
+		newton: newNewton(problem, "hkm"), here: solver.Values{Equalities: make([]float64, m), Matrix: matrix.NewBlocks(layout)},
+		gradient: make([]float64, n), metric: make([]float64, n*n), convex: newConvexifier(n),
+		bend: problem.NewPoint(), trial: problem.NewPoint(), clearance: matrix.NewBlocks(layout), factor: blockwise.NewFactor(layout),
+	}
+}
+
+func (m *arc) Point() *solver.Point { return m.point }
+
+func (m *arc) State(s *solver.State) {
+	s.Point(m.point)
+	s.Bool(&m.started, &m.fullDual)
+	s.Float(&m.barrier, &m.shift, &m.damping)
+	s.Floats(m.center, m.tether.Data)
+	s.Int(&m.waited)
+}
+
+func (m *arc) Step(ctx context.Context, notes *solver.Notes) error {
+	const patience, centered = 100, 0.03
+	if !m.started {
+		if err := m.start(ctx); err != nil {
+			return err
+		}
+	}
+	if m.waited++; m.waited > patience || m.barrier < leastBarrier || dense.MaxAbs(m.point.Z.Data) > 1e20 {
+		return solver.Stalled("the barrier problems can no longer be solved")
+	}
+	v := m.problem.Values(m.point.X)
+	copy(m.here.Equalities, v.Equalities)
+	copy(m.here.Matrix.Data, v.Matrix.Data)
+
+	damping, err := m.factorDamped(ctx)
+	if err != nil {
+		return err
+	}
+	slope, err := m.findDirection()
+	lowered := err == nil && m.fullDual && -slope*max(1, damping) <= centered*m.barrier*m.order()
+	if lowered {
+		m.lowerBarrier()
+		slope, err = m.findDirection()
+	}
+	if err != nil {
+		return err
+	}
+	step, err := m.searchArc(ctx, slope, damping)
+	if err != nil {
+		return err
+	}
+	if step == 0 && damping > 1e8 {
+		return solver.Stalled("the line search finds no decrease of the barrier function")
+	}
+	m.advance(step, damping)
+	if lowered {
+		m.shift = max(m.shift/5, 1e-10)
+	}
+	notes.Step = step
+	notes.Number("barrier", m.barrier)
+	notes.Number("damping", damping)
+	return nil
+}
+
+func (m *arc) order() float64 { return float64(max(1, m.problem.Layout.Order())) }
+
+func (m *arc) start(ctx context.Context) error {
+	const slack = 10 // by which the tether lets X outgrow its start for free
+	if err := m.enter(ctx, m.point); err != nil {
+		return err
+	}
+	size := max(1, math.Abs(m.problem.Values(m.point.X).Objective))
+	m.barrier, m.shift, m.started = size/m.order(), 0.1/size, true
+	dense.Axpy(1.0/slack, m.point.Z.Data, m.tether.Data)
+	dense.Scale(m.barrier, m.point.Z.Data)
+	return nil
+}
+
+// lowerBarrier moves on to the next barrier problem. After one that took a single step it goes
+// further, and lets go of the tether, whose pull would outlast the gap.
+func (m *arc) lowerBarrier() {
+	if m.barrier /= 5; m.waited <= 1 {
+		m.barrier /= 2
+		dense.Scale(0.3, m.tether.Data)
+	}
+	m.waited = 0
+	dense.Axpy(-1/m.shift, m.here.Equalities, m.center)
+}
+
+// factorDamped factors G + H, damped if the last steps were poor or the model is not convex.
+func (m *arc) factorDamped(ctx context.Context) (damping float64, err error) {
+	if err := m.assemble(ctx, m.point, nil); err != nil {
+		return 0, err
+	}
+	m.trial.Set(m.point)
+	dense.Axpy(-m.barrier, m.tether.Data, m.trial.Z.Data)
+	n, system := m.problem.Variables, m.system
+	hessian, jacobian := m.problem.Hessian(m.trial, 1), m.problem.Derivatives(m.point.X).Jacobian
+	copy(m.metric, system.M)
+	hessian.AddTo(system.M, n)
+	if m.damping < leastDamping && system.FactorIfConvex(jacobian, m.shift) {
+		return 0, nil
+	}
+	m.normal.Add(m.metric, 1/m.shift, jacobian, m.problem.Equalities, n)
+	for i, x := range m.point.X {
+		// A variable that no constraint holds needs a scale too.
+		m.metric[i*n+i] += 1e-6*m.barrier/(1+x*x) + 1e-14*m.metric[i*n+i]
+	}
+	damping = max(m.damping, leastDamping)
+	if !m.convex.add(system.M, hessian, m.metric, damping) || !system.Factor(jacobian, m.shift) {
+		return 0, errSingular
+	}
+	return damping, nil
+}
+
+// findDirection solves the Newton equations, and returns the slope of the merit function. It leaves
+// y - c in step.Y, and mu X^-1 in step.Z.
+func (m *arc) findDirection() (slope float64, err error) {
+	d, step := m.problem.Derivatives(m.point.X), m.step
+	copy(step.Z.Data, m.inverse.Data)
+	dense.Scale(m.barrier, step.Z.Data)
+	d.LagrangianGradient(m.gradient, 1, m.center, step.Z)
+	d.Operator.Adjoint(m.gradient, m.barrier, m.tether)
+	copy(step.X, m.gradient)
+	copy(step.Y, m.here.Equalities)
+	dense.Scale(-1, step.X)
+	dense.Scale(-1, step.Y)
+	m.system.Solve(step.X, step.Y)
+	d.Jacobian.Adjoint(m.gradient, 1/m.shift, m.here.Equalities)
+	clear(m.matrixStep.Data)
+	d.Operator.Apply(m.matrixStep, 1, step.X)
+	return min(0, dense.Dot(m.gradient, step.X)), finite(step)
+}
+
+// advance moves to the trial point, and sets the next damping by the length of the step.
+func (m *arc) advance(step, damping float64) {
+	switch m.damping = damping; {
+	case step < 0.1:
+		m.damping = max(4*damping, leastDamping)
+	case step < 0.5:
+		m.damping *= 2
+	case step >= 0.5:
+		m.damping /= 4
+	}
+	if m.fullDual = false; step == 0 {
+		return
+	}
+	copy(m.point.X, m.trial.X)
+	dense.Scale(1-step, m.point.Y)
+	dense.Axpy(step, m.center, m.point.Y)
+	dense.Axpy(step, m.step.Y, m.point.Y)
+
+	dense.Axpy(-1, m.point.Z.Data, m.step.Z.Data)
+	dense.Axpy(-max(1, damping), m.weigh(m.matrixStep).Data, m.step.Z.Data)
+	dualStep := min(step, toBoundary*m.dual.Reach(m.step.Z))
+	dense.Axpy(dualStep, m.step.Z.Data, m.point.Z.Data)
+	m.fullDual = dualStep > 0.99
+}
