@@ -124,7 +124,7 @@ func TestAStoredPlanOutlivesItsFiles(t *testing.T) {
 
 func single(target string, set ...string) (sweep.Run, error) {
 	run, _, err := sweep.Single(sweep.Request{
-		Target: target, Set: set, Seed: 1, Limits: solver.DefaultLimits(), Choose: func(solver.Problem) string { return "newton" },
+		Target: target, Set: set, Seed: 1, Limits: solver.DefaultLimits(), Algorithm: "newton",
 	})
 	return run, err
 }

@@ -14,13 +14,12 @@ import (
 // Request describes one run as a command line does.
 type Request struct {
 	Target    string // a family, or a file whose ending tells its family
-	Algorithm string // empty leaves the choice to Choose
+	Algorithm string
 	// Set holds KEY=VALUE for the parameters of the family and of the method, and for start. A key
 	// that both have is the family's, unless it has the prefix "algorithm.".
 	Set    []string
 	Seed   int64
 	Limits solver.Limits
-	Choose func(solver.Problem) string
 }
 
 // Single checks a request, and returns its run with the problem built. Every error is the input's fault.
@@ -44,9 +43,6 @@ func Single(request Request) (Run, solver.Problem, error) {
 	problem, err := run.Instance().Build()
 	if err != nil {
 		return Run{}, nil, err
-	}
-	if request.Algorithm == "" {
-		request.Algorithm = request.Choose(problem)
 	}
 	run.Setting, err = r.singleSetting(request.Algorithm, set, family.Name, familyParams)
 	return run, problem, err

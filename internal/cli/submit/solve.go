@@ -1,7 +1,6 @@
 package submit
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -27,7 +26,7 @@ type solveFlags struct {
 }
 
 func solveCommand() *cobra.Command {
-	f := solveFlags{request: sweep.Request{Limits: solver.DefaultLimits(), Choose: defaultAlgorithm}}
+	f := solveFlags{request: sweep.Request{Limits: solver.DefaultLimits()}}
 	cmd := &cobra.Command{
 		Use:   "solve FILE|FAMILY",
 		Short: "Solve one problem, without any service",
@@ -46,7 +45,7 @@ one of a name, write algorithm.NAME for the method's.`,
 		},
 	}
 	flags, limits := cmd.Flags(), &f.request.Limits
-	flags.StringVar(&f.request.Algorithm, "algorithm", "", "use the method `NAME` (default: predictor-corrector where it applies, else stabilized-sqsdp)")
+	flags.StringVar(&f.request.Algorithm, "algorithm", "auto", "use the method `NAME`")
 	flags.StringArrayVar(&f.request.Set, "set", nil, "set a parameter, as `KEY=VALUE`; may be repeated")
 	flags.Int64Var(&f.request.Seed, "seed", 1, "draw a random instance from seed `N`")
 	flags.Float64Var(&limits.Tolerance, "tolerance", limits.Tolerance, "stop at a KKT residual of `T`")
@@ -58,18 +57,6 @@ one of a name, write algorithm.NAME for the method's.`,
 	offer(cmd, "criterion", slices.Sorted(maps.Keys(criteria))...)
 	offer(cmd, "algorithm", algorithmsCommand().ValidArgs...)
 	return cmd
-}
-
-// defaultAlgorithm is the method for a problem when the user names none. A run
-// of no iterations asks predictor-corrector whether it applies.
-func defaultAlgorithm(problem solver.Problem) string {
-	trial := solver.Task{Algorithm: "predictor-corrector", Problem: problem, Limits: solver.DefaultLimits()}
-	trial.Limits.Iterations = 0
-	result, err := solver.Solve(context.Background(), trial, solver.Options{})
-	if err == nil && result.Status != solver.StatusNotApplicable {
-		return trial.Algorithm
-	}
-	return "stabilized-sqsdp"
 }
 
 func (f solveFlags) solve(cmd *cobra.Command) error {

@@ -35,7 +35,7 @@ func TestSolveWritesJSONWithTheColumnsOfTheViews(t *testing.T) {
 		t.Fatal(err, text)
 	}
 	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }
-	if got.Algorithm != "predictor-corrector" || got.Status != "kkt" || got.Seed != nil || len(dense) != 2 ||
+	if got.Algorithm != "auto" || got.Status != "kkt" || got.Seed != nil || len(dense) != 2 ||
 		!slices.EqualFunc(slices.Concat(got.X, dense[0], dense[1], diagonal), []float64{1, .5, -.5, -.5, .5, 0}, near) {
 		t.Errorf("got %s", text)
 	}

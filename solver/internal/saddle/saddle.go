@@ -65,11 +65,16 @@ func (s *System) FactorConvex(jacobian *matrix.Sparse, sigma, guess float64) (sh
 		if s.FactorIfConvex(jacobian, sigma) {
 			return shift, true
 		}
-		for i := range s.n {
-			s.M[i*s.n+i] += next - shift
-		}
+		s.Shift(next - shift)
 	}
 	return shift, false
+}
+
+// Shift adds a multiple of the identity to M.
+func (s *System) Shift(by float64) {
+	for i := range s.n {
+		s.M[i*s.n+i] += by
+	}
 }
 
 // FactorIfConvex is Factor for any M, and fails unless [System.Convex] holds.

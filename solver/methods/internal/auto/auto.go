@@ -19,6 +19,7 @@ var Auto = solver.Algorithm{
 	Name:    "auto",
 	Summary: "inspects the problem and uses the best of the other methods; for when you only want the answer",
 	New:     newAuto,
+	Memory:  memory,
 }
 
 type auto struct {

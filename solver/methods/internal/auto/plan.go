@@ -27,6 +27,14 @@ type phase struct {
 // maxDense is the most variables and equalities for which dense Newton systems are formed: 0.8 GB each.
 const maxDense = 10_000
 
+// memory is that of a dense method, or past maxDense that of conjugate gradients.
+func memory(s solver.Structure) int64 {
+	if s.Variables+s.Equalities <= maxDense {
+		return new(solver.Algorithm).Footprint(s)
+	}
+	return 8 * 48 * int64(s.Variables+s.Equalities+s.Layout.Size())
+}
+
 // plan lists the phases for a problem, in the order in which they are tried.
 func plan(problem *solver.Evaluator) []phase {
 	t := inspect(problem)

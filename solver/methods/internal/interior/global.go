@@ -21,7 +21,7 @@ import (
 var IPM = solver.Algorithm{
 	Name:    "ipm",
 	Summary: "primal-dual interior-point method of Yamashita, Yabe and Harada, with a line search",
-	Params:  append([]solver.Param{scaledDirection, firstPenalty}, globalParams...),
+	Params:  append([]solver.Param{scaledDirection, firstPenalty, firstBarrier}, globalParams...),
 	New: func(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
 		return newIPM(problem, params, params.Choice("direction")), nil
 	},
@@ -31,7 +31,10 @@ var IPM = solver.Algorithm{
 var Shifted = solver.Algorithm{
 	Name:    "ipm-shifted",
 	Summary: "interior-point method of Kato, Yabe and Yamashita, on shifted barrier KKT conditions",
-	Params:  append([]solver.Param{scaledDirection}, globalParams...),
+	Params: append([]solver.Param{
+		scaledDirection,
+		solver.Real("mu0", 0.1, solver.Above(0), "first barrier parameter; the equalities are weighted by 1 / mu"),
+	}, globalParams...),
 	New: func(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
 		m := newGlobal(problem, params, params.Choice("direction"))
 		m.merit = newSmoothMerit(m.newton, params)
@@ -42,9 +45,9 @@ var Shifted = solver.Algorithm{
 var (
 	scaledDirection = solver.Choice("direction", []string{"hkm", "nt"}, "the scaling of the Newton equations: HRVW/KSH/M or Nesterov-Todd")
 	firstPenalty    = solver.Real("rho0", 1, solver.Above(0), "least penalty on the equalities in the merit function")
+	firstBarrier    = solver.Real("mu0", 1, solver.Above(0), "first barrier parameter, in units of max(1, |f|) at the start")
 	globalParams    = []solver.Param{
 		curvature.Param,
-		solver.Real("mu0", 1, solver.Above(0), "first barrier parameter, in units of max(1, |f|) at the start"),
 		solver.Real("mu_factor", 0.3, solver.Open(0, 1), "factor by which the barrier parameter falls at an approximate barrier KKT point"),
 		solver.Real("mc", 1, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter"),
 		solver.Real("nu", 1, solver.Above(0), "weight of the primal-dual barrier in the merit function"),
@@ -153,25 +156,37 @@ func (m *global) start(ctx context.Context, notes *solver.Notes) error {
 	if err := m.newton.enter(ctx, m.point); err != nil {
 		return err
 	}
-	m.barrier *= max(1, math.Abs(m.problem.Values(m.point.X).Objective))
+	if m.merit.shift(m.barrier) == 0 {
+		m.barrier *= max(1, math.Abs(m.problem.Values(m.point.X).Objective))
+	}
 	dense.Scale(m.barrier, m.point.Z.Data)
 	m.started = true
 	notes.Text("phase", "interior start")
 	return nil
 }
 
-// findDirection solves the Newton equations, with the Levenberg-Marquardt shift of G that they need.
+// findDirection solves the Newton equations, with the Levenberg-Marquardt shift of G that they need. A
+// matrix that is definite only by a rounding error shows in the length of the step.
 func (m *global) findDirection(ctx context.Context, notes *solver.Notes) error {
+	const tooLong, leastShift = 1e10, 1e-6
 	if err := m.newton.assemble(ctx, m.point, m.hessian.At(m.point, 1)); err != nil {
 		return err
 	}
-	shift := m.merit.shift(m.barrier)
-	damping, ok := m.newton.system.FactorConvex(m.problem.Derivatives(m.point.X).Jacobian, shift, m.damping)
-	if !ok {
-		return errSingular
+	jacobian, shift := m.problem.Derivatives(m.point.X).Jacobian, m.merit.shift(m.barrier)
+	for _, least := range []float64{0, leastShift} {
+		m.newton.system.Shift(least)
+		damping, ok := m.newton.system.FactorConvex(jacobian, shift, m.damping)
+		if !ok {
+			return errSingular
+		}
+		if damping > 0 {
+			m.damping = damping
+		}
+		err := m.newton.solve(m.point, m.barrier, shift)
+		if least > 0 || err == nil && dense.Norm(m.newton.step.X) < tooLong*(1+dense.Norm(m.point.X)) {
+			notes.Number("hessian_shift", least+damping)
+			return err
+		}
 	}
-	if notes.Number("hessian_shift", damping); damping > 0 {
-		m.damping = damping
-	}
-	return m.newton.solve(m.point, m.barrier, shift)
+	return errSingular
 }

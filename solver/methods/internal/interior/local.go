@@ -22,6 +22,7 @@ var Local = solver.Algorithm{
 		solver.Real("warmup_residual", 1e-2, solver.Above(0), "the warm-up ends at the first barrier KKT point with at most this KKT residual"),
 		solver.Real("warmup_mc", 0.1, solver.Open(0, 1), "that point's barrier KKT residual is at most warmup_mc times the barrier parameter"),
 		firstPenalty,
+		firstBarrier,
 	}, globalParams[1:]...),
 	New: newLocal,
 }

@@ -54,7 +54,7 @@ func (f *exactMerit) value(w *solver.Point, mu float64) float64 {
 		return math.NaN()
 	}
 	v, logDet := f.problem.Values(w.X), f.primal.LogDet()
-	primal := v.Objective - mu*logDet + f.penalty*sumAbs(v.Equalities)             // (5.13)
+	primal := v.Objective - mu*logDet + f.penalty*dense.SumAbs(v.Equalities)       // (5.13)
 	primalDual := dense.Dot(v.Matrix.Data, w.Z.Data) - mu*(logDet+f.dual.LogDet()) // (5.14)
 	return primal + f.weight*primalDual
 }
@@ -65,7 +65,7 @@ func (f *exactMerit) slope(w *solver.Point, mu float64, notes *solver.Notes) flo
 	v, d := f.problem.Values(w.X), f.problem.Derivatives(w.X)
 	copy(f.linearized, v.Equalities)
 	d.Jacobian.Apply(f.linearized, 1, f.step.X)
-	gain := sumAbs(v.Equalities) - sumAbs(f.linearized)
+	gain := dense.SumAbs(v.Equalities) - dense.SumAbs(f.linearized)
 	primalLog, dualLog := f.logDetSlopes()
 	primal := dense.Dot(d.Gradient, f.step.X) - mu*primalLog
 
@@ -98,14 +98,6 @@ func (n *newton) gapSlope(w *solver.Point) float64 {
 // gapNoise is the rounding error of <X, Z>.
 func (n *newton) gapNoise(w *solver.Point) float64 {
 	return 0x1p-52 * dense.Norm(n.problem.Values(w.X).Matrix.Data) * dense.Norm(w.Z.Data)
-}
-
-func sumAbs(v []float64) float64 {
-	sum := 0.0
-	for _, entry := range v {
-		sum += math.Abs(entry)
-	}
-	return sum
 }
 
 // smoothMerit is F_l2 of Section 5.5, which is differentiable and depends on y too.

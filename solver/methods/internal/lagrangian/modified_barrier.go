@@ -89,8 +89,8 @@ func (m *modifiedBarrier) Step(ctx context.Context, notes *solver.Notes) error {
 
 	// Step 3: Z = D Phi(X)[Z].
 	m.point.Set(f.estimate(m.point.X))
-	blend(f.multiplier.Data, m.point.Z.Data, m.params.Real("memory"))
-	blend(f.sides, f.nextSides, m.params.Real("memory"))
+	dense.Blend(f.multiplier.Data, m.point.Z.Data, 1-m.params.Real("memory"))
+	dense.Blend(f.sides, f.nextSides, 1-m.params.Real("memory"))
 
 	// Step 4.
 	inside := (f.penalty + f.violation(m.point.X)) / 2
@@ -98,10 +98,4 @@ func (m *modifiedBarrier) Step(ctx context.Context, notes *solver.Notes) error {
 	f.setPenalty(min(f.penalty, next))
 	m.tolerance = max(m.tolerance*m.params.Real("theta"), m.params.Real("inner_tolerance"))
 	return nil
-}
-
-// blend sets old to memory * old + (1 - memory) * next.
-func blend(old, next []float64, memory float64) {
-	dense.Scale(memory, old)
-	dense.Axpy(1-memory, next, old)
 }

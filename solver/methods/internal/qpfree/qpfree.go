@@ -112,9 +112,9 @@ func (m *qpFree) Step(ctx context.Context, notes *solver.Notes) error {
 	// Step 3: the search direction and the multipliers, (3.10) to (3.12).
 	share := m.share()
 	m.search.Set(m.first)
-	blend(m.search.X, m.second.X, share)
-	blend(m.search.Y, m.second.Y, share)
-	blend(m.search.Z.Data, m.second.Z.Data, share)
+	dense.Blend(m.search.X, m.second.X, share)
+	dense.Blend(m.search.Y, m.second.Y, share)
+	dense.Blend(m.search.Z.Data, m.second.Z.Data, share)
 	notes.Number("delta", share)
 
 	// Step 4: the penalty, (3.14).
@@ -125,7 +125,7 @@ func (m *qpFree) Step(ctx context.Context, notes *solver.Notes) error {
 
 	// Step 5: the line search, (3.15) and (3.16). The direction solves the linearized equalities.
 	x := m.point.X
-	slope := dense.Dot(m.problem.Derivatives(x).Gradient, m.search.X) - m.penalty*sumAbs(m.problem.Values(x).Equalities)
+	slope := dense.Dot(m.problem.Derivatives(x).Gradient, m.search.X) - m.penalty*dense.SumAbs(m.problem.Values(x).Equalities)
 	m.trial.Set(m.search)
 	copy(m.trial.X, x)
 	var err error
@@ -162,7 +162,7 @@ func (m *qpFree) merit(x []float64) float64 {
 	if !m.interior.Of(v.Matrix) {
 		return math.NaN()
 	}
-	return v.Objective + m.penalty*sumAbs(v.Equalities)
+	return v.Objective + m.penalty*dense.SumAbs(v.Equalities)
 }
 
 // scaling is Step 6.2. It gives the eigenvalue of Lambda-bar for an eigenvector u of X, so that the two
@@ -174,18 +174,4 @@ func (m *qpFree) scaling(estimate float64) float64 {
 		return max(m.params.Real("lambda0"), floor)
 	}
 	return max(estimate, min(floor, m.length))
-}
-
-// blend sets a to (1 - share) a + share b.
-func blend(a, b []float64, share float64) {
-	dense.Scale(1-share, a)
-	dense.Axpy(share, b, a)
-}
-
-func sumAbs(v []float64) float64 {
-	sum := 0.0
-	for _, entry := range v {
-		sum += math.Abs(entry)
-	}
-	return sum
 }
