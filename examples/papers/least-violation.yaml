@@ -1,5 +1,5 @@
-# Section 6 of "A globally convergent SQP-type method with the least constraint violation for nonlinear
-# semidefinite programming": problems (29) to (34), from the starts of Tables 2 to 7.
+# Section 6 of the paper on an SQP-type method with the least constraint violation for nonlinear
+# semidefinite programming: problems (29) to (34), from the starts of Tables 2 to 7.
 #   submit run examples/papers/least-violation.yaml
 # The paper's violation v, its rho and |d| are in the details of the traces.
 name: least-violation
