@@ -85,7 +85,7 @@ func passTrace(s *State, trace *[]Iterate) {
 	for i := range *trace {
 		row := &(*trace)[i]
 		s.Int(&row.Iteration)
-		s.Float(&row.Objective, &row.Violation, &row.KKTResidual, &row.Step, &row.Seconds)
+		s.Float(&row.Objective, &row.Violation, &row.KKTResidual, &row.DualNorm, &row.Step, &row.Seconds)
 		if n := s.length(len(row.Details), 8); s.restoring && n > 0 {
 			row.Details = make([]Detail, n)
 		}

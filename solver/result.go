@@ -56,6 +56,7 @@ type Result struct {
 	Status  Status
 	Message string
 	Residuals
+	Maximize    bool   // a greater Objective is a better one; set with Point
 	Point       *Point // where the residuals were measured; nil if the method never started
 	Iterations  int
 	Elapsed     time.Duration // over all attempts
@@ -70,6 +71,7 @@ type Iterate struct {
 	Objective   float64
 	Violation   float64
 	KKTResidual float64
+	DualNorm    float64 // as [Residuals.MultiplierNorm]
 	Step        float64
 	Seconds     float64 // since the run began
 	Details     []Detail

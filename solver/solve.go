@@ -125,7 +125,8 @@ func (r *run) iterate(ctx context.Context) (*Result, error) {
 // measure copies the method's iterate, so that a later step cannot spoil it, and checks it.
 func (r *run) measure() {
 	if r.result.Point == nil {
-		r.result.Point = r.Problem.Structure().NewPoint()
+		structure := r.Problem.Structure()
+		r.result.Point, r.result.Maximize = structure.NewPoint(), structure.Maximize
 	}
 	r.result.Point.Set(r.method.Point())
 	r.result.Residuals = r.checker.Measure(r.result.Point)
@@ -139,6 +140,7 @@ func (r *run) record(notes Notes) {
 		Objective:   r.result.Objective,
 		Violation:   r.result.Violation,
 		KKTResidual: r.result.KKT,
+		DualNorm:    r.result.MultiplierNorm,
 		Step:        notes.Step,
 		Seconds:     time.Since(r.began).Seconds(),
 		Details:     notes.Details,

@@ -47,13 +47,13 @@ func (run *StoredRun) queueResult(batch *pgx.Batch) {
 	batch.Queue(`
 		select status, message, objective, violation, kkt_residual, kkt_relative, multiplier_norm, iterations,
 		       round(solve_seconds * 1e9)::bigint, resumed_from is not null, coalesce(resumed_from, 0),
-		       attempts, worker, solver_version, finished_at
+		       attempts, worker, solver_version, finished_at, hardware, maximize
 		from conesweep_data.runs where run_id = $1`, run.ID).
 		QueryRow(func(row pgx.Row) error {
 			r := run.Result
 			return noRowsAs(row.Scan(&r.Status, &r.Message, &r.Objective, &r.Violation, &r.KKT, &r.Relative, &r.MultiplierNorm,
 				&r.Iterations, (*int64)(&r.Elapsed), &r.Resumed, &r.ResumedFrom,
-				&run.Attempts, &run.Worker, &run.Version, &run.FinishedAt), ErrNotFound)
+				&run.Attempts, &run.Worker, &run.Version, &run.FinishedAt, &run.Hardware, &r.Maximize), ErrNotFound)
 		})
 }
 

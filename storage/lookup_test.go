@@ -11,6 +11,7 @@ func TestARunReadsBackWithTheLabelsOfItsLatestSweep(t *testing.T) {
 	s, ctx := open(t), t.Context()
 	run := sampleRun(3)
 	run.Result.Resumed, run.Result.ResumedFrom, run.Result.Objective = true, 2, 0.1
+	run.Result.Maximize, run.Result.Trace[1].DualNorm, run.Hardware = true, 7, "abacus"
 	check(t, s.Save(ctx, must(s.Register(ctx, registration("a", 4))), []Run{run}))
 	relabelled := run.Entry
 	relabelled.Position, relabelled.Method.Title = 0, "mine"
@@ -18,7 +19,7 @@ func TestARunReadsBackWithTheLabelsOfItsLatestSweep(t *testing.T) {
 
 	got := must(s.LoadRun(ctx, run.sharedID()))
 	got.Result.Point = run.Result.Point
-	if got.Sweep != "b" || got.Position != 0 || got.Method.Title != "mine" || *got.Seed != 3 || got.Worker != "w" ||
+	if got.Sweep != "b" || got.Position != 0 || got.Method.Title != "mine" || *got.Seed != 3 || got.Worker != "w" || got.Hardware != "abacus" ||
 		!reflect.DeepEqual(got.Result, run.Result) {
 		t.Errorf("read back %+v with %+v", got, got.Result)
 	}

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/conesweep/conesweep/internal/hardware"
 	"github.com/conesweep/conesweep/solver"
 )
 
@@ -18,6 +20,7 @@ type Run struct {
 	Names    []solver.Name // of the parts of x, if the problem has any
 	Attempts int
 	Worker   string
+	Hardware string // of the worker; empty stands for that of this process
 }
 
 func (r *Run) id(sweep Sweep) string {
@@ -66,20 +69,22 @@ func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Run) (written, replaced []string, err error) {
 	ids := slices.Sorted(maps.Keys(byID))
 	runs := column(ids, func(id string) *Run { return byID[id] })
+	here := hardware.Describe()
 	rows, _ := tx.Query(ctx, `
 		insert into conesweep_data.runs as r (
 		    finished_at, trace_stride, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
-		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from)
+		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from, hardware, maximize)
 		select now(), $16, * from unnest(
 		    $2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::float8[], $8::float8[], $9::float8[],
-		    $10::float8[], $11::float8[], $12::float8[], $13::integer[], $14::integer[], $15::integer[])
+		    $10::float8[], $11::float8[], $12::float8[], $13::integer[], $14::integer[], $15::integer[],
+		    $17::text[], $18::boolean[])
 		on conflict (run_id) do update
 		set finished_at = excluded.finished_at, status = excluded.status, message = excluded.message,
 		    worker = excluded.worker, objective = excluded.objective, violation = excluded.violation,
 		    kkt_residual = excluded.kkt_residual, kkt_relative = excluded.kkt_relative,
 		    multiplier_norm = excluded.multiplier_norm, solve_seconds = excluded.solve_seconds,
 		    iterations = excluded.iterations, attempts = excluded.attempts, resumed_from = excluded.resumed_from,
-		    trace_stride = excluded.trace_stride
+		    trace_stride = excluded.trace_stride, hardware = excluded.hardware, maximize = excluded.maximize
 		where r.finished_at < $1::timestamptz or r.trace_stride > excluded.trace_stride
 		returning run_id, xmax <> 0`,
 		sweep.freshSince, ids,
@@ -95,7 +100,9 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		column(runs, func(r *Run) float64 { return r.Result.Elapsed.Seconds() }),
 		column(runs, func(r *Run) int32 { return int32(r.Result.Iterations) }),
 		column(runs, func(r *Run) int32 { return int32(r.Attempts) }),
-		column(runs, resumedFrom), sweep.traceStride)
+		column(runs, resumedFrom), sweep.traceStride,
+		column(runs, func(r *Run) string { return cmp.Or(cleanText(r.Hardware), here) }),
+		column(runs, func(r *Run) bool { return r.Result.Maximize }))
 	var id string
 	var existed bool
 	_, err = pgx.ForEachRow(rows, []any{&id, &existed}, func() error {

@@ -26,7 +26,7 @@ func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*R
 		}
 	}
 	return buffer.send(ctx, tx, `conesweep_data.trace_chunks (
-		run_id, chunk, iteration, objective, violation, kkt_residual, step, seconds,
+		run_id, chunk, iteration, objective, violation, kkt_residual, dual_norm, step, seconds,
 		detail_end, detail_key, detail_number, key_name, key_text)`)
 }
 
@@ -63,7 +63,7 @@ type detailKey struct{ name, text string }
 
 // fill takes rows from the front of a trace, and returns the rest.
 func (c *traceChunk) fill(trace []solver.Iterate) []solver.Iterate {
-	const rowBytes, detailBytes = 48, 10
+	const rowBytes, detailBytes = 60, 10
 	c.ends, c.keyOf, c.numbers, c.keys = c.ends[:0], c.keyOf[:0], c.numbers[:0], c.keys[:0]
 	n := 0
 	for ; n < len(trace) && n*rowBytes+len(c.numbers)*detailBytes < chunkBytes; n++ {
@@ -89,13 +89,14 @@ func (c *traceChunk) key(key detailKey) int {
 
 func (c *traceChunk) write(b *copyBuffer, runID string, number int) {
 	n := len(c.rows)
-	b.row(13)
+	b.row(14)
 	b.text(runID)
 	b.integer(number)
 	b.array(pgtype.Int4OID, n, func(i int) { b.integer(c.rows[i].Iteration) })
 	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Objective) })
 	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Violation) })
 	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].KKTResidual) })
+	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].DualNorm) })
 	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Step) })
 	b.array(pgtype.Float8OID, n, func(i int) { b.float(c.rows[i].Seconds) })
 	b.array(pgtype.Int4OID, n, func(i int) { b.integer(c.ends[i]) })
@@ -108,10 +109,10 @@ func (c *traceChunk) write(b *copyBuffer, runID string, number int) {
 // queueTrace reads the run's trace. The view would lose the order of the details.
 func (run *StoredRun) queueTrace(batch *pgx.Batch) {
 	batch.Queue(`
-		select t.iteration, t.objective, t.violation, t.kkt_residual, t.step, t.seconds, d.names, d.numbers, d.texts
+		select t.iteration, t.objective, t.violation, t.kkt_residual, t.dual_norm, t.step, t.seconds, d.names, d.numbers, d.texts
 		from conesweep_data.trace_chunks c,
-		     unnest(c.iteration, c.objective, c.violation, c.kkt_residual, c.step, c.seconds)
-		         with ordinality t (iteration, objective, violation, kkt_residual, step, seconds, n),
+		     unnest(c.iteration, c.objective, c.violation, c.kkt_residual, c.dual_norm, c.step, c.seconds)
+		         with ordinality t (iteration, objective, violation, kkt_residual, dual_norm, step, seconds, n),
 		     lateral (select array_agg(c.key_name[c.detail_key[k]] order by k) as names,
 		                     array_agg(c.detail_number[k] order by k) as numbers,
 		                     array_agg(c.key_text[c.detail_key[k]] order by k) as texts
@@ -126,7 +127,7 @@ func (run *StoredRun) queueTrace(batch *pgx.Batch) {
 func scanIterate(row pgx.CollectableRow) (it solver.Iterate, err error) {
 	var names, texts []string
 	var numbers []float64
-	if err := row.Scan(&it.Iteration, &it.Objective, &it.Violation, &it.KKTResidual, &it.Step, &it.Seconds, &names, &numbers, &texts); err != nil {
+	if err := row.Scan(&it.Iteration, &it.Objective, &it.Violation, &it.KKTResidual, &it.DualNorm, &it.Step, &it.Seconds, &names, &numbers, &texts); err != nil {
 		return it, err
 	}
 	for k, name := range names {

@@ -44,7 +44,9 @@ create table conesweep_data.runs (
     status          text not null,
     message         text not null,
     worker          text not null,
-    solver_version  text not null
+    solver_version  text not null,
+    hardware        text not null,
+    maximize        boolean not null
 );
 
 -- Consecutive rows of a trace, as one array a column, few enough to fit a page uncompressed.
@@ -57,6 +59,7 @@ create table conesweep_data.trace_chunks (
     objective     float8[] not null,
     violation     float8[] not null,
     kkt_residual  float8[] not null,
+    dual_norm     float8[] not null,
     step          float8[] not null,
     seconds       float8[] not null,
     detail_end    integer[] not null,

@@ -5,7 +5,7 @@ select s.name as sweep, r.run_id, m.name as algorithm, m.params,
        r.multiplier_norm, r.iterations, r.solve_seconds, r.attempts, r.resumed_from,
        r.worker, r.solver_version, r.finished_at,
        r.status in ('kkt', 'infeasible', 'unbounded') as solved,
-       m.title as setting, l.position
+       m.title as setting, l.position, r.hardware
 from conesweep_data.links l
 join conesweep_data.sweeps s on s.id = l.sweep_id
 join conesweep_data.runs r on r.run_id = l.run_id
@@ -18,10 +18,11 @@ select c.run_id, t.iteration, t.objective, t.violation, t.kkt_residual, t.step, 
                    c.key_name[c.detail_key[d]],
                    coalesce(to_jsonb(nullif(c.key_text[c.detail_key[d]], '')), to_jsonb(c.detail_number[d]))
                ), '{}')
-        from generate_series(coalesce(c.detail_end[t.n - 1], 0) + 1, c.detail_end[t.n]) d) as details
+        from generate_series(coalesce(c.detail_end[t.n - 1], 0) + 1, c.detail_end[t.n]) d) as details,
+       t.dual_norm
 from conesweep_data.trace_chunks c,
-     unnest(c.iteration, c.objective, c.violation, c.kkt_residual, c.step, c.seconds)
-         with ordinality t (iteration, objective, violation, kkt_residual, step, seconds, n);
+     unnest(c.iteration, c.objective, c.violation, c.kkt_residual, c.step, c.seconds, c.dual_norm)
+         with ordinality t (iteration, objective, violation, kkt_residual, step, seconds, dual_norm, n);
 
 -- One entry a block: a list of rows, or a flat list for a diagonal block.
 create function conesweep_data.blocks_to_json(z float8[], orders integer[]) returns jsonb
@@ -104,6 +105,7 @@ comment on column results.finished_at is 'When the run was stored; for a reused 
 comment on column results.solved is 'Whether status is kkt, infeasible or unbounded.';
 comment on column results.setting is 'A short label for the method and its parameters.';
 comment on column results.position is 'The place of the run in the sweep, from 0.';
+comment on column results.hardware is 'The processor and system of the worker that finished the run.';
 
 comment on view traces is 'One row for each run and iteration.';
 comment on column traces.run_id is 'The id of the run, as in results.';
@@ -114,6 +116,7 @@ comment on column traces.kkt_residual is 'The KKT residual at the iterate.';
 comment on column traces.step is 'The length of the step that led to the iterate.';
 comment on column traces.seconds is 'The time since the run began.';
 comment on column traces.details is 'The figures of the method itself, such as its penalty. NaN and infinities are strings.';
+comment on column traces.dual_norm is 'The norm of the multipliers at the iterate, as in results.multiplier_norm.';
 
 comment on view solutions is 'The returned point of each run whose method started.';
 comment on column solutions.run_id is 'The id of the run, as in results.';

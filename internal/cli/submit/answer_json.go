@@ -42,6 +42,7 @@ type answerRow struct {
 	Solved         bool            `json:"solved"`
 	Setting        *string         `json:"setting"`
 	Position       *int            `json:"position"`
+	Hardware       string          `json:"hardware"`
 	X              []number        `json:"x"`
 	Y              []number        `json:"y"`
 	Z              []block         `json:"z"`
@@ -60,6 +61,7 @@ type traceRow struct {
 	Step        number            `json:"step"`
 	Seconds     float64           `json:"seconds"`
 	Details     map[string]detail `json:"details"`
+	DualNorm    number            `json:"dual_norm"`
 }
 
 func (a answer) row() answerRow {
@@ -70,7 +72,7 @@ func (a answer) row() answerRow {
 		Objective: number(r.Objective), Violation: number(r.Violation),
 		KKTResidual: number(r.KKT), KKTRelative: number(r.Relative), MultiplierNorm: number(r.MultiplierNorm),
 		Iterations: r.Iterations, SolveSeconds: r.Elapsed.Seconds(), Attempts: a.Attempts,
-		SolverVersion: a.Version, FinishedAt: a.FinishedAt.UTC(), Names: a.Names,
+		SolverVersion: a.Version, FinishedAt: a.FinishedAt.UTC(), Names: a.Names, Hardware: a.Hardware,
 		Algorithm: orNull(a.Method.Name), Setting: orNull(a.Method.Title), Params: json.RawMessage(cmp.Or(a.Method.Params, "null")),
 		Family: orNull(a.Instance.Name), Instance: orNull(a.Instance.Title), InstanceParams: json.RawMessage(cmp.Or(a.Instance.Params, "null")),
 	}
@@ -100,7 +102,7 @@ func traceRows(trace []solver.Iterate) []traceRow {
 	rows := make([]traceRow, len(trace))
 	for i, it := range trace {
 		rows[i] = traceRow{it.Iteration, number(it.Objective), number(it.Violation), number(it.KKTResidual),
-			number(it.Step), it.Seconds, map[string]detail{}}
+			number(it.Step), it.Seconds, map[string]detail{}, number(it.DualNorm)}
 		for _, d := range it.Details {
 			rows[i].Details[d.Name] = detail(d)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/conesweep/conesweep/internal/cli"
+	"github.com/conesweep/conesweep/internal/hardware"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/sweep"
@@ -113,7 +114,7 @@ func unsolved(run sweep.Run, problem solver.Problem) (a answer, err error) {
 	setting, subject := run.Setting, run.Subject
 	a.Method = storage.Label{Name: setting.Algorithm, Title: setting.Label, Params: string(setting.ParamsJSON())}
 	a.Instance = storage.Label{Name: subject.Family, Title: subject.Label, Params: string(subject.ParamsJSON())}
-	a.Names, a.Attempts = problem.Structure().Names, 1
+	a.Names, a.Attempts, a.Hardware = problem.Structure().Names, 1, hardware.Describe()
 	if subject.Seeded {
 		a.Seed = &run.Seed
 	}
