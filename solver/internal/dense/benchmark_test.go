@@ -61,9 +61,9 @@ func reportRatio(b *testing.B, ours, theirs func()) {
 	b.ReportMetric(float64(best[1])/float64(best[0]), "x-gonum")
 }
 
-// BenchmarkByOrder times the routines from tiny blocks to large ones.
+// BenchmarkByOrder reports the best time of each routine, from tiny blocks to large ones.
 func BenchmarkByOrder(b *testing.B) {
-	for _, n := range []int{1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000} {
+	for _, n := range []int{1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000, 2000} {
 		a, s, l := positiveDefinite(seeded(), n), randomSymmetric(seeded(), n), positiveDefinite(seeded(), n)
 		Cholesky(l, n)
 		c, x := make([]float64, n*n), make([]float64, n)
@@ -88,9 +88,16 @@ func BenchmarkByOrder(b *testing.B) {
 			{"MinEstimate", func() { w.eigen.MinEstimate(s, n) }},
 		} {
 			b.Run(fmt.Sprintf("%s/%d", routine.name, n), func(b *testing.B) {
+				best := time.Duration(math.MaxInt64)
+				calls := 1 + 10_000/(n*n*n+100) // enough to outlast a reading of the clock
 				for b.Loop() {
-					routine.run()
+					start := time.Now()
+					for range calls {
+						routine.run()
+					}
+					best = min(best, time.Since(start))
 				}
+				b.ReportMetric(float64(best)/float64(calls), "ns/op")
 			})
 		}
 	}

@@ -4,10 +4,15 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+
+	"github.com/conesweep/conesweep/solver/internal/kernel"
 )
 
 // smallTriangle is the order up to which plain loops beat the blocked routines.
 const smallTriangle = 12
+
+// cachedTriangle is the order up to which a matrix is factored in one piece.
+const cachedTriangle = 240
 
 // Cholesky overwrites a with L, where a = L L', and zeroes the strict upper
 // triangle. It reads the lower triangle alone. If a is not positive definite or
@@ -16,16 +21,35 @@ func Cholesky(a []float64, n int) bool {
 	if n <= smallTriangle {
 		return choleskySmall(a, n)
 	}
-	// The kernel works on L', whose rows are the columns that elimination needs.
-	Mirror(a, n)
-	if !impl.CholeskyUpper(n, a, n) {
+	return choleskyBlocks(a, n, n)
+}
+
+// choleskyBlocks is Cholesky for rows that lie stride apart. It splits off
+// diagonal blocks that fit in the cache, and leaves the rest to large products.
+func choleskyBlocks(a []float64, n, stride int) bool {
+	if n <= cachedTriangle {
+		// The kernel works on L', whose rows are the columns that elimination needs.
+		copyTriangle(a, n, stride, blas.Lower)
+		if !impl.CholeskyUpper(n, a, stride) {
+			return false
+		}
+		copyTriangle(a, n, stride, blas.Upper)
+		for i := range n {
+			clear(a[i*stride+i+1 : i*stride+n])
+		}
+		return true
+	}
+	k := min(n/2/24*24, cachedTriangle)
+	if !choleskyBlocks(a, k, stride) {
 		return false
 	}
-	copyTriangle(a, n, blas.Upper)
-	for i := range n {
-		clear(a[i*n+i+1 : (i+1)*n])
+	for i := range k {
+		clear(a[i*stride+k : i*stride+n])
 	}
-	return true
+	below, rest := a[k*stride:], a[k*stride+k:]
+	impl.Dtrsm(blas.Right, blas.Lower, blas.Trans, blas.NonUnit, n-k, k, 1, a, stride, below, stride)
+	impl.Dsyrk(blas.Lower, blas.NoTrans, n-k, k, -1, below, stride, 1, rest, stride)
+	return choleskyBlocks(rest, n-k, stride)
 }
 
 func choleskySmall(a []float64, n int) bool {
@@ -89,19 +113,30 @@ func CholeskyInverse(inverse, l []float64, n int) {
 	for i := range n {
 		inverse[i*n+i] = 1
 	}
-	if n <= 5 {
+	bands := (n + inverseBand - 1) / inverseBand
+	switch workers := impl.Workers(2 * cube(n) / 3); {
+	case n <= 5:
 		for i := range n {
 			CholeskySolve(l, n, inverse[i*n:])
 		}
-	} else {
-		// From row j down, column j of the inverse depends only on the part of L from (j, j) on.
-		const band = 48
-		for j := 0; j < n; j += band {
-			corner, width := j*n+j, min(band, n-j)
-			for _, t := range [...]blas.Transpose{blas.NoTrans, blas.Trans} {
-				impl.Dtrsm(blas.Left, blas.Lower, t, blas.NonUnit, n-j, width, 1, l[corner:], n, inverse[corner:], n)
-			}
+	case workers > 1:
+		impl.Share(workers, bands, func(impl kernel.BLAS, band int) { invertBand(impl, inverse, l, n, band) })
+	default:
+		for band := range bands {
+			invertBand(impl, inverse, l, n, band)
 		}
 	}
 	Mirror(inverse, n)
+}
+
+const inverseBand = 48
+
+// invertBand turns a band of columns of the identity into those of the inverse,
+// from the diagonal down. Column j depends only on the part of L from (j, j) on.
+func invertBand(impl kernel.BLAS, inverse, l []float64, n, band int) {
+	j := band * inverseBand
+	corner, width := j*n+j, min(inverseBand, n-j)
+	for _, t := range [...]blas.Transpose{blas.NoTrans, blas.Trans} {
+		impl.Dtrsm(blas.Left, blas.Lower, t, blas.NonUnit, n-j, width, 1, l[corner:], n, inverse[corner:], n)
+	}
 }

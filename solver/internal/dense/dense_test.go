@@ -175,3 +175,18 @@ func TestWarmWorkspacesAllocateNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestThreadsChangeNoBit(t *testing.T) {
+	const n = 2*cachedTriangle + 21
+	defer kernel.SetThreads(1)
+	a := randomSymmetric(seeded(), n)
+	want, got := make([]float64, resultLength(n)), poisoned(resultLength(n))
+	var w workspaces
+	w.runAll(a, n, want)
+	if !finite(MaxAbs(want)) {
+		t.Fatal("a result is not finite")
+	}
+	kernel.SetThreads(3)
+	w.runAll(a, n, got)
+	expectClose(t, "on three threads", n, got, want, 0)
+}

@@ -19,8 +19,9 @@ const (
 //
 // The matrix is scaled by a power of two and reduced to tridiagonal form by
 // Householder reflections, which the implicit QL iteration then diagonalizes.
-// For the vectors, the reflections and rotations are recorded, and replayed on
-// one narrow strip of columns at a time, which stays in the cache.
+// For the vectors of a small matrix, the reflections and rotations are recorded,
+// and replayed on one narrow strip of columns at a time. A large one is divided
+// and conquered, which turns most of the work into products.
 type Eigen struct {
 	reduced    tridiagonal
 	reflectors []float64 // row i holds the u of the reflection I - u u' that reduced row i
@@ -28,18 +29,27 @@ type Eigen struct {
 	history    rotations
 	order      []int // the places on the diagonal, by ascending eigenvalue
 	strip      []float64
+	divider    divider
 	lanczos    lanczos
 }
+
+// divideOrder is the order from which divide and conquer is the faster way to the vectors.
+const divideOrder = 33
 
 // Decompose sets values to the eigenvalues of a, ascending, and row i of vectors
 // to the unit eigenvector of values[i]. If a is not finite, it reports false
 // and sets both to NaN.
 func (e *Eigen) Decompose(a []float64, n int, values, vectors []float64) bool {
 	var ok bool
-	if n <= 2 {
+	switch {
+	case n <= 2:
 		ok = decomposeTiny(a, n, values, vectors)
-	} else if ok = e.spectrum(a, n, values, &e.history); ok {
-		e.replay(n, vectors)
+	case n >= divideOrder:
+		ok = e.divide(a, n, values, vectors)
+	default:
+		if ok = e.spectrum(a, n, values, &e.history); ok {
+			e.replay(n, vectors)
+		}
 	}
 	if !ok {
 		fillNaN(values[:n])
@@ -48,13 +58,15 @@ func (e *Eigen) Decompose(a []float64, n int, values, vectors []float64) bool {
 	return ok
 }
 
-// Values is Decompose without the vectors, and gives the same values.
+// Values is Decompose without the vectors, and gives the same values to rounding error.
 func (e *Eigen) Values(a []float64, n int, values []float64) bool {
+	var ok bool
 	if n <= 2 {
 		var vectors [4]float64
-		return e.Decompose(a, n, values, vectors[:])
+		ok = decomposeTiny(a, n, values, vectors[:])
+	} else {
+		ok = e.spectrum(a, n, values, nil)
 	}
-	ok := e.spectrum(a, n, values, nil)
 	if !ok {
 		fillNaN(values[:n])
 	}
@@ -120,90 +132,47 @@ func (e *Eigen) spectrum(a []float64, n int, values []float64, history *rotation
 	if !ok || !e.reduced.diagonalize(history) {
 		return false
 	}
-	// An insertion sort: it is stable, and its n^2 steps are few beside the rest.
 	e.order = resize(e.order, n)
-	for i, value := range e.reduced.diagonal {
-		j := i
-		for ; j > 0 && values[j-1] > value; j-- {
-			values[j], e.order[j] = values[j-1], e.order[j-1]
-		}
-		values[j], e.order[j] = value, i
+	for i := range e.order {
+		e.order[i] = i
 	}
-	Scale(1/scale, values[:n])
+	insertionSort(e.order, e.reduced.diagonal)
+	for i, place := range e.order {
+		values[i] = e.reduced.diagonal[place] / scale
+	}
 	return true
 }
 
-// tridiagonalize reduces scale times a, from the last row up. It reports false if a is not finite.
-func (e *Eigen) tridiagonalize(a []float64, n int) (scale float64, ok bool) {
-	largest := MaxAbs(a[:n*n])
-	if !finite(largest) {
-		return 0, false
+func (e *Eigen) divide(a []float64, n int, values, vectors []float64) bool {
+	scale, ok := e.tridiagonalize(a, n)
+	if !ok || !e.divider.decompose(&e.reduced, values, vectors) {
+		return false
 	}
-	_, exponent := math.Frexp(largest)
-	scale = math.Ldexp(1, -min(max(exponent, -1000), 1000))
-
-	stride := kernel.Padded(n)
-	e.reflectors, e.work = resize(e.reflectors, (n+1)*stride), resize(e.work, 3*stride)
-	clear(e.reflectors)
-	clear(e.work)
-	for i := range n {
-		impl.ScaleTo(e.reflectors[i*stride:], scale, a[i*n:i*n+i+1])
-	}
-	e.reduced.resize(n)
-
-	// The update A -= v w' + w v' of each reflection is put off, to share a pass
-	// over the matrix with the product that the next one needs.
-	var step kernel.TwoSidedStep
-	step.A, step.Stride, step.V = e.reflectors, stride, e.reflectors[n*stride:]
-	step.W, step.P, step.Scratch = e.work[:stride], e.work[stride:2*stride], e.work[2*stride:]
-	for i := n - 1; i >= 0; i-- {
-		row := e.reflectors[i*stride : (i+1)*stride]
-		Axpy(-step.V[i], step.W[:i+1], row)
-		Axpy(-step.W[i], step.V[:i+1], row)
-		e.reduced.diagonal[i], row[i] = row[i], 0
-		if i == 0 {
-			break
-		}
-		clear(row[i:kernel.Padded(i)])
-		u := row[:i]
-		e.reduced.coupling[i-1] = makeReflector(u)
-		step.N, step.U = i, row
-		impl.UpdateAndMultiply(&step)
-		Axpy(-Dot(u, step.P)/2, u, step.P)
-		step.V, step.W, step.P = row, step.P, step.W
-	}
-	return scale, true
-}
-
-// makeReflector overwrites x with the u for which (I - u u') x is zero but for
-// its last entry, and returns that entry.
-func makeReflector(x []float64) float64 {
-	last := len(x) - 1
-	entry, others := x[last], Dot(x[:last], x)
-	if others <= negligible*negligible {
-		clear(x)
-		return entry
-	}
-	image := -math.Copysign(math.Sqrt(entry*entry+others), entry)
-	x[last] = entry - image
-	Scale(1/math.Sqrt(image*(image-entry)), x)
-	return image
+	Scale(1/scale, values[:n])
+	e.reflectRows(n, vectors)
+	return true
 }
 
 // replay forms the eigenvectors by applying the recorded reflections and rotations to the identity.
 func (e *Eigen) replay(n int, vectors []float64) {
 	width := impl.StripWidth()
-	e.strip = resize(e.strip, n*width)
 	for left := 0; left < n; left += width {
-		count := min(width, n-left)
-		clear(e.strip)
-		for j := range count {
-			e.strip[(left+j)*width+j] = 1
-		}
+		e.strip = identityStrip(e.strip, n, left)
 		impl.Reflect(e.strip, n, e.reflectors, kernel.Padded(n))
 		e.history.apply(e.strip)
 		for i, place := range e.order {
-			copy(vectors[i*n+left:i*n+left+count], e.strip[place*width:])
+			copy(vectors[i*n+left:i*n+min(left+width, n)], e.strip[place*width:])
 		}
 	}
+}
+
+// identityStrip returns the strip of the identity of order n from column left on, reusing buffer.
+func identityStrip(buffer []float64, n, left int) []float64 {
+	width := impl.StripWidth()
+	strip := resize(buffer, n*width)
+	clear(strip)
+	for j := range min(width, n-left) {
+		strip[(left+j)*width+j] = 1
+	}
+	return strip
 }

@@ -46,7 +46,7 @@ func checkEigen(t *testing.T, e *Eigen, name string, a []float64, n int) []float
 
 	alone := poisoned(n)
 	e.Values(a, n, alone)
-	expectClose(t, name+": Values", n, alone, values, 0)
+	expectClose(t, name+": Values", n, alone, values, tolerance)
 	smallest := append(values, math.Inf(1))[0]
 	expectClose(t, name+": Min", n, []float64{e.Min(a, n)}, []float64{smallest}, tolerance)
 	if got := e.MinEstimate(a, n); got != smallest && !(got <= smallest+tolerance && got >= smallest-tolerance-0.01*max(math.Abs(smallest), 1)) {
@@ -135,7 +135,7 @@ func hardMatrices(rng *rand.Rand, n int) []namedMatrix {
 func TestEigenOfHardMatrices(t *testing.T) {
 	onEveryKernel(t, func(t *testing.T, rng *rand.Rand) {
 		var e Eigen
-		for _, n := range []int{1, 2, 3, 4, 5, 8, 9, 21, 40, lanczosOrder + 3} {
+		for _, n := range []int{1, 2, 3, 4, 5, 8, 9, 21, divideOrder, 40, 67, lanczosOrder + 3} {
 			for range 1 + 60/(n*n) {
 				for _, m := range hardMatrices(rng, n) {
 					checkEigen(t, &e, m.name, m.a, n)

@@ -103,14 +103,14 @@ func MulVecT(y, a, x []float64, m, n int) {
 }
 
 // Mirror copies the lower triangle of a to the upper.
-func Mirror(a []float64, n int) { copyTriangle(a, n, blas.Lower) }
+func Mirror(a []float64, n int) { copyTriangle(a, n, n, blas.Lower) }
 
 // copyTriangle makes a symmetric, keeping the given triangle.
-func copyTriangle(a []float64, n int, source blas.Uplo) {
+func copyTriangle(a []float64, n, stride int, source blas.Uplo) {
 	const band = 8
-	rowStride, colStride := n, 1
+	rowStride, colStride := stride, 1
 	if source == blas.Upper {
-		rowStride, colStride = 1, n
+		rowStride, colStride = 1, stride
 	}
 	for top := 0; top < n; top += band {
 		rows := min(band, n-top)
@@ -122,9 +122,9 @@ func copyTriangle(a []float64, n int, source blas.Uplo) {
 		switch {
 		case top == 0:
 		case source == blas.Lower:
-			impl.Transpose(rows, top, a[top*n:], n, a[top:], n)
+			impl.Transpose(rows, top, a[top*stride:], stride, a[top:], stride)
 		default:
-			impl.Transpose(top, rows, a[top:], n, a[top*n:], n)
+			impl.Transpose(top, rows, a[top:], stride, a[top*stride:], stride)
 		}
 	}
 }

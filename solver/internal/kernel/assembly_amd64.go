@@ -39,6 +39,12 @@ func maxAbsAVX2(x []float64) float64
 func transposeAVX2(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
 
 //go:noescape
+func copyRowsAVX2(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
+
+//go:noescape
+func copyRowsAVX512(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
+
+//go:noescape
 func tileAVX2(t *tile)
 
 //go:noescape
@@ -51,10 +57,13 @@ func combineAVX2(y, a []float64, lda int, x []float64, incX, rows int, alpha, sc
 func combineAVX512(y, a []float64, lda int, x []float64, incX, rows int, alpha, scale float64)
 
 //go:noescape
-func twoSidedAVX2(s *TwoSidedStep)
+func twoSidedAVX2(s *TwoSidedStep, first int)
 
 //go:noescape
-func twoSidedAVX512(s *TwoSidedStep)
+func twoSidedAVX512(s *TwoSidedStep, first int)
+
+//go:noescape
+func twoSidedByFourAVX512(s *TwoSidedStep, rows int)
 
 //go:noescape
 func reflectAVX2(strip []float64, n int, reflectors []float64, stride int)
@@ -67,3 +76,21 @@ func rotateAVX2(rows []float64, chain []Rotation)
 
 //go:noescape
 func rotateAVX512(rows []float64, chain []Rotation)
+
+//go:noescape
+func probeAVX2(p *Probes, poles, weights []float64)
+
+//go:noescape
+func probeAVX512(p *Probes, poles, weights []float64)
+
+//go:noescape
+func overDistanceAVX2(y, x, poles []float64, origin, offset float64)
+
+//go:noescape
+func overDistanceAVX512(y, x, poles []float64, origin, offset float64)
+
+//go:noescape
+func timesRatioAVX2(y, poles []float64, origin, offset, other float64)
+
+//go:noescape
+func timesRatioAVX512(y, poles []float64, origin, offset, other float64)

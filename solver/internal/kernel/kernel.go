@@ -2,11 +2,11 @@
 // BLAS interface: assembly for AVX2 with FMA and for AVX-512, chosen at run
 // time, and portable Go for other processors and for the build tag purego.
 //
-// Every routine runs on the calling goroutine, allocates nothing once warm,
-// and may be called from several goroutines at a time. The order of its
-// arithmetic depends on the dimensions alone, never on addresses or on the
-// vector width, so AVX2 and AVX-512 give the same bits. The portable code
-// rounds differently.
+// Unless SetThreads says otherwise, every routine runs on the calling goroutine
+// and allocates nothing once warm. It may be called from several goroutines at
+// a time. The order of its arithmetic depends on the dimensions alone, never on
+// addresses, threads or the vector width, so AVX2 and AVX-512 give the same
+// bits. The portable code rounds differently.
 package kernel
 
 import (
@@ -28,7 +28,8 @@ const (
 // solvers spend no time in. The zero value runs the portable code.
 type BLAS struct {
 	gonum.Implementation
-	set instructionSet
+	set     instructionSet
+	sharing bool // within a part of a job that is shared already
 }
 
 var _ blas.Float64 = BLAS{}
@@ -111,4 +112,4 @@ func flip(t blas.Transpose) blas.Transpose {
 	return blas.Trans
 }
 
-func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
+func roundUp(n, multiple int) int { return ceilDiv(n, multiple) * multiple }

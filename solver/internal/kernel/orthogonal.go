@@ -26,9 +26,10 @@ func (impl BLAS) UpdateAndMultiply(s *TwoSidedStep) {
 	// P gathers what the upper triangle contributes, and Scratch the lower.
 	switch impl.set {
 	case avx512:
-		twoSidedAVX512(s)
+		twoSidedByFourAVX512(s, s.N/4*4)
+		twoSidedAVX512(s, s.N/4*4)
 	case avx2:
-		twoSidedAVX2(s)
+		twoSidedAVX2(s, 0)
 	default:
 		twoSidedGo(s)
 	}

@@ -118,3 +118,30 @@ func rotateGo(rows []float64, chain []Rotation) {
 		}
 	}
 }
+
+func probeGo(p *Probes, poles, weights []float64) {
+	for i, origin := range p.Origin {
+		var left, right, leftSlope, rightSlope float64
+		for j, pole := range poles {
+			inverse := 1 / (pole - origin - p.Offset[i])
+			if term := weights[j] * inverse; term < 0 {
+				left, leftSlope = left+term, leftSlope+term*inverse
+			} else {
+				right, rightSlope = right+term, rightSlope+term*inverse
+			}
+		}
+		p.Left[i], p.Right[i], p.LeftSlope[i], p.RightSlope[i] = left, right, leftSlope, rightSlope
+	}
+}
+
+func overDistanceGo(y, x, poles []float64, origin, offset float64) {
+	for j, pole := range poles {
+		y[j] = x[j] / (pole - origin - offset)
+	}
+}
+
+func timesRatioGo(y, poles []float64, origin, offset, other float64) {
+	for j, pole := range poles {
+		y[j] *= (pole - origin - offset) / (pole - other)
+	}
+}

@@ -100,29 +100,56 @@ func (impl BLAS) multiply(p *product) {
 		}
 		return
 	}
+	if workers := impl.Workers(operations(p.m, p.n, p.k)); workers > 1 {
+		impl.shareProduct(*p, workers)
+		return
+	}
+	impl.multiplyRegion(p, region{0, p.m, 0, p.n})
+}
+
+// A region is the rows top to bottom-1 and the columns left to right-1 of C.
+type region struct{ top, bottom, left, right int }
+
+// shareProduct cuts C into a few regions for each worker, so that all finish at about the same time.
+func (impl BLAS) shareProduct(p product, workers int) {
+	down := ceilDiv(p.m, blockRows)
+	width := roundUp(ceilDiv(p.n, ceilDiv(6*workers, down)), 3*impl.lanes())
+	across := ceilDiv(p.n, width)
+	height := roundUp(ceilDiv(p.m, max(down, ceilDiv(workers, across))), impl.lanes())
+	impl.Share(workers, ceilDiv(p.m, height)*across, func(impl BLAS, part int) {
+		top, left := part/across*height, part%across*width
+		impl.multiplyRegion(&p, region{top, min(top+height, p.m), left, min(left+width, p.n)})
+	})
+}
+
+func (impl BLAS) multiplyRegion(p *product, r region) {
+	rows, cols := r.bottom-r.top, r.right-r.left
 	var panel, block []float64
-	if p.b.colStride != 1 || min(p.m, p.n) >= packReuse {
+	if p.b.colStride != 1 || min(rows, p.b.rowStride-1) >= packReuse {
 		s := panelPool.get(blockDepth * 3 * impl.lanes())
 		defer panelPool.put(s)
 		panel = s.data
 	}
-	if p.a.colStride != 1 && p.n >= 4*packReuse {
+	if p.a.colStride != 1 && cols >= 4*packReuse {
 		s := blockPool.get(blockDepth * blockRows)
 		defer blockPool.put(s)
 		block = s.data
 	}
+	height := rows
+	if rows > blockRows {
+		height = roundUp(ceilDiv(rows, ceilDiv(rows, blockRows)), impl.lanes())
+	}
 	for inner := 0; inner < p.k; inner += blockDepth {
-		for top := 0; top < p.m; top += blockRows {
-			impl.multiplyBlock(p, top, inner, panel, block)
+		for top := r.top; top < r.bottom; top += height {
+			impl.multiplyBlock(p, region{top, min(top+height, r.bottom), r.left, r.right}, inner, panel, block)
 		}
 	}
 }
 
-// multiplyBlock adds to C what the block of A at (top, inner) contributes. It
-// packs B into panel and A into block, where those are not nil.
-func (impl BLAS) multiplyBlock(p *product, top, inner int, panel, block []float64) {
-	height, width := impl.lanes(), 3*impl.lanes()
-	bottom := min(top+blockRows, p.m)
+// multiplyBlock adds to a region of C what the columns of A from inner on
+// contribute. It packs B into panel and A into block, where those are not nil.
+func (impl BLAS) multiplyBlock(p *product, r region, inner int, panel, block []float64) {
+	height, width, top, bottom := impl.lanes(), 3*impl.lanes(), r.top, r.bottom
 	var t tile
 	t.alpha, t.beta, t.ldc, t.depth = p.alpha, p.beta, p.ldc, min(blockDepth, p.k-inner)
 	if inner > 0 {
@@ -138,7 +165,7 @@ func (impl BLAS) multiplyBlock(p *product, top, inner int, panel, block []float6
 	}
 
 	first, last := p.columns(top, bottom)
-	for j := first; j < last; j += width {
+	for j, last := max(first, r.left), min(last, r.right); j < last; j += width {
 		end := min(j+width, last)
 		b := p.b.from(inner, j)
 		t.ldb = p.b.rowStride

@@ -5,6 +5,41 @@
 // FOUR runs F on a row of four vectors, with two sets of registers.
 #define FOUR(F) F(0, V0, V4); F(BYTES, V1, V5); F((2*BYTES), V2, V6); F((3*BYTES), V3, V7)
 
+// func copyRows(rows, cols int, src []float64, ldSrc int, dst []float64, ldDst int)
+// Both dimensions are at least 1.
+TEXT COPY_ROWS(SB), NOSPLIT, $0-80
+	MOVQ rows+0(FP), R10
+	MOVQ cols+8(FP), CX
+	MOVQ src_base+16(FP), SI
+	MOVQ ldSrc+40(FP), R8
+	MOVQ dst_base+48(FP), DI
+	MOVQ ldDst+72(FP), R9
+	LEAQ -1(CX), DX
+	ANDQ $-LANES, DX         // where the last vector starts
+	SUBQ DX, CX
+	MASK_TAIL
+
+row:
+	XORQ BX, BX
+	JMP  more
+
+vector:
+	VMOVUPD (SI)(BX*8), V0
+	VMOVUPD V0, (DI)(BX*8)
+	ADDQ    $LANES, BX
+
+more:
+	CMPQ    BX, DX
+	JLT     vector
+	LOAD_TAIL((SI)(BX*8), V0)
+	VMOVUPD V0, (DI)(BX*8)
+	LEAQ    (SI)(R8*8), SI
+	LEAQ    (DI)(R9*8), DI
+	DECQ    R10
+	JNZ     row
+	VZEROUPPER
+	RET
+
 // ROW_LOOP runs ADD with BX at each row of a, and V8 at its weight alpha x[p].
 #define ROW_LOOP(ADD, loop, done) \
 	MOVQ  SI, BX; \
@@ -92,8 +127,9 @@ done:
 // The diagonal enters both the sum and p, so it has weight one half. What lies beyond has none.
 #define AT_DIAGONAL(offset, sum) UPDATE(offset); VMULPD offset(R13)(DX*8), V2, V2; MULTIPLY(offset, sum)
 
-// func twoSided(s *TwoSidedStep)
-TEXT TWO_SIDED(SB), NOSPLIT, $0-8
+// func twoSided(s *TwoSidedStep, first int)
+// It leaves out the rows before first.
+TEXT TWO_SIDED(SB), NOSPLIT, $0-16
 	MOVQ s+0(FP), DI
 	MOVQ TwoSidedStep_A(DI), SI
 	MOVQ TwoSidedStep_V(DI), R8
@@ -103,7 +139,10 @@ TEXT TWO_SIDED(SB), NOSPLIT, $0-8
 	MOVQ TwoSidedStep_Scratch(DI), R12
 	MOVQ TwoSidedStep_Stride(DI), R14
 	LEAQ ·diagonalWeights+56(SB), R13
-	XORQ BX, BX                        // i
+	MOVQ first+8(FP), BX               // i
+	MOVQ BX, AX
+	IMULQ R14, AX
+	LEAQ (SI)(AX*8), SI
 
 row:
 	CMPQ         BX, TwoSidedStep_N(DI)

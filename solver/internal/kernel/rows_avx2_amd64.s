@@ -5,10 +5,14 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+#define COPY_ROWS ·copyRowsAVX2
 #define COMBINE ·combineAVX2
 #define TWO_SIDED ·twoSidedAVX2
 #define REFLECT ·reflectAVX2
 #define ROTATE ·rotateAVX2
+#define PROBE ·probeAVX2
+#define OVER_DISTANCE ·overDistanceAVX2
+#define TIMES_RATIO ·timesRatioAVX2
 
 #define LANES 4
 #define BYTES 32
@@ -37,3 +41,4 @@
 #define UPPER_HALF_TO_Y1
 
 #include "rows_amd64.h"
+#include "secular_amd64.h"

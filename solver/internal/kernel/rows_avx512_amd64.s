@@ -5,10 +5,14 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+#define COPY_ROWS ·copyRowsAVX512
 #define COMBINE ·combineAVX512
 #define TWO_SIDED ·twoSidedAVX512
 #define REFLECT ·reflectAVX512
 #define ROTATE ·rotateAVX512
+#define PROBE ·probeAVX512
+#define OVER_DISTANCE ·overDistanceAVX512
+#define TIMES_RATIO ·timesRatioAVX512
 
 #define LANES 8
 #define BYTES 64
@@ -36,3 +40,4 @@
 #define UPPER_HALF_TO_Y1 VEXTRACTF64X4 $1, Z0, Y1
 
 #include "rows_amd64.h"
+#include "secular_amd64.h"

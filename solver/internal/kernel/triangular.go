@@ -9,7 +9,7 @@ import (
 const (
 	// leafRows is how many rows are eliminated one by one, without a product.
 	leafRows = 8
-	// solveColumns is how many right-hand sides are transposed and solved at a time.
+	// solveColumns is how many right-hand sides are solved at a time.
 	solveColumns = 96
 )
 
@@ -97,27 +97,39 @@ func (impl BLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag
 	for i := 0; i < m && alpha != 1; i++ {
 		impl.rescale(alpha, b[i*ldb:i*ldb+n])
 	}
-	switch {
-	case alpha == 0:
-	case left:
-		impl.solveLeft(&t, 0, m, n, b, ldb)
-	default:
-		impl.solveRight(&t, m, n, b, ldb)
+	if alpha == 0 {
+		return
+	}
+	sides := m + n - order
+	if workers := impl.Workers(operations(m, n, order) / 2); workers > 1 && sides >= 2*solveColumns {
+		impl.shareSolve(t, left, order, sides, b, ldb, workers)
+		return
+	}
+	for first := 0; first < sides; first += solveColumns {
+		impl.solveSides(&t, left, order, first, min(solveColumns, sides-first), b, ldb)
 	}
 }
 
-// solveRight solves X T' = B as T X' = B', in which the vectors run along the
-// right-hand sides.
-func (impl BLAS) solveRight(t *triangle, m, n int, b []float64, ldb int) {
-	ld := min(roundUp(m, 8), solveColumns)
-	s := solvePool.get(n * ld)
-	defer solvePool.put(s)
-	for i := 0; i < m; i += ld {
-		count := min(ld, m-i)
-		impl.Transpose(count, n, b[i*ldb:], ldb, s.data, ld)
-		impl.solveLeft(t, 0, n, count, s.data, ld)
-		impl.Transpose(n, count, s.data, ld, b[i*ldb:], ldb)
+func (impl BLAS) shareSolve(t triangle, left bool, order, sides int, b []float64, ldb, workers int) {
+	impl.Share(workers, ceilDiv(sides, solveColumns), func(impl BLAS, part int) {
+		first := part * solveColumns
+		impl.solveSides(&t, left, order, first, min(solveColumns, sides-first), b, ldb)
+	})
+}
+
+// solveSides solves for count right-hand sides from first on. On the right side it
+// solves X T' = B as T X' = B', in which the vectors run along the right-hand sides.
+func (impl BLAS) solveSides(t *triangle, left bool, order, first, count int, b []float64, ldb int) {
+	if left {
+		impl.solveLeft(t, 0, order, count, b[first:], ldb)
+		return
 	}
+	ld := roundUp(count, 8)
+	s := solvePool.get(order * ld)
+	defer solvePool.put(s)
+	impl.Transpose(count, order, b[first*ldb:], ldb, s.data, ld)
+	impl.solveLeft(t, 0, order, count, s.data, ld)
+	impl.Transpose(order, count, s.data, ld, b[first*ldb:], ldb)
 }
 
 // solveLeft solves for the m rows of B from top on, with the diagonal block of t that belongs to them.
