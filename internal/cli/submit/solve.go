@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -24,6 +25,7 @@ type solveFlags struct {
 	request   sweep.Request
 	criterion string
 	trace     bool
+	threads   int
 }
 
 func solveCommand() *cobra.Command {
@@ -53,6 +55,7 @@ one of a name, write algorithm.NAME for the method's.`,
 	flags.StringVar(&f.criterion, "criterion", string(limits.Criterion), "measure that residual as `relative` or absolute")
 	flags.IntVar(&limits.Iterations, "iterations", limits.Iterations, "stop after `N` iterations")
 	flags.DurationVar(&limits.Time, "time", limits.Time, "stop after this `duration`")
+	flags.IntVar(&f.threads, "threads", runtime.GOMAXPROCS(0), "use up to `N` cores on a large problem; the answer is the same")
 	flags.BoolVar(&f.trace, "trace", false, "show each iteration on standard error")
 	f.declare(cmd)
 	offer(cmd, "criterion", slices.Sorted(maps.Keys(criteria))...)
@@ -71,6 +74,11 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 	if err := checkLimits(f.request.Limits); err != nil {
 		return cli.BadInput(err)
 	}
+	if f.threads < 1 {
+		return cli.BadInput(fmt.Errorf("--threads must be 1 or more, not %d", f.threads))
+	}
+	solver.SetThreads(min(f.threads, runtime.GOMAXPROCS(0)))
+	defer solver.SetThreads(1)
 	run, problem, err := sweep.Single(f.request)
 	if err != nil {
 		return cli.BadInput(err)

@@ -135,6 +135,7 @@ func TestBadInputIsRefusedBeforeAnythingStarts(t *testing.T) {
 		`did you mean "auglag-safeguarded"`:   {"algorithms", "auglag-safegarded"},
 		`did you mean "gaussian-channel"`:     {"solve", "gausian-channel"},
 		"--tolerance must be a positive":      {"solve", "gaussian-channel", "--tolerance", "NaN"},
+		"--threads must be 1 or more":         {"solve", "gaussian-channel", "--threads", "0"},
 		"--iterations must be 0 or more":      {"solve", "gaussian-channel", "--iterations", "-1"},
 		"--set takes KEY=VALUE":               {"solve", "gaussian-channel", "--set", "n"},
 		`invalid argument "one" for "--seed"`: {"solve", "gaussian-channel", "--seed", "one"},
