@@ -11,12 +11,13 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"math"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/temporal"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/conesweep/conesweep/storage"
 )
@@ -41,20 +42,26 @@ const (
 
 	maxSurveySpans = 1000
 	supersededType = "Superseded"
+	cancelledType  = "Cancelled"
 	declinedType   = "Declined"
 )
 
-// Signaler sends a signal to a workflow, as a Temporal client does.
-type Signaler interface {
+// Scheduler is what activities ask of Temporal.
+type Scheduler interface {
+	// Scheduling reports whether a sweep's workflow is running, on this worker's task queue.
+	Scheduling(ctx context.Context, sweep storage.Sweep) bool
 	SignalWorkflow(ctx context.Context, workflowID, runID, signal string, arg any) error
 }
 
 // Options configure the activities of a worker.
 type Options struct {
-	Worker             string        // its name in results
+	Worker             string // its name in results
+	TaskQueue          string
+	Slots              int
+	Memory             int64         // bytes for all its runs; 0 is no limit
 	CheckpointInterval time.Duration // default DefaultCheckpointInterval
 	Logger             *slog.Logger  // default slog.Default
-	Signaler           Signaler      // required
+	Scheduler          Scheduler     // required
 }
 
 // Activities are the activities of one worker.
@@ -63,6 +70,9 @@ type Activities struct {
 	store    *storage.Store
 	plans    planCache
 	gate     *gate
+	ledger   *ledger
+	memory   *semaphore.Weighted
+	turns    turns
 	declined sync.Map // the refusals that are logged already
 	// grace is how long a method may take to notice that its run must end.
 	grace time.Duration
@@ -72,7 +82,11 @@ type Activities struct {
 func New(store *storage.Store, options Options) *Activities {
 	options.CheckpointInterval = cmp.Or(options.CheckpointInterval, DefaultCheckpointInterval)
 	options.Logger = cmp.Or(options.Logger, slog.Default())
-	return &Activities{options: options, store: store, gate: processGate, grace: StopTimeout / 2}
+	options.Memory = cmp.Or(options.Memory, math.MaxInt64)
+	return &Activities{
+		options: options, store: store, gate: processGate, grace: StopTimeout / 2,
+		ledger: newLedger(), memory: semaphore.NewWeighted(options.Memory),
+	}
 }
 
 // Registry is a Temporal worker or test environment.
@@ -89,7 +103,7 @@ func (a *Activities) Register(r Registry) {
 
 // survey returns what is left of a sweep, and tidies up if that is nothing.
 func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []storage.Span, err error) {
-	defer keepAlive(ctx, new(atomic.Int64))()
+	defer startPulse(ctx, 0).stop()
 	err = a.serve(ctx, ref, func(sweep storage.Sweep) (err error) {
 		unfinished, err = a.store.Unfinished(ctx, ref, storage.Span{To: sweep.Total}, maxSurveySpans)
 		if err != nil || len(unfinished) > 0 {
@@ -103,7 +117,7 @@ func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []
 // probe fails whenever a batch would, so that batches which wait for a retry
 // are not taken for a large fleet at work.
 func (a *Activities) probe(ctx context.Context, ref storage.Ref) error {
-	defer keepAlive(ctx, new(atomic.Int64))()
+	defer startPulse(ctx, 0).stop()
 	return a.serve(ctx, ref, func(sweep storage.Sweep) error {
 		_, err := a.plans.load(ctx, a.store, sweep)
 		return err
@@ -121,22 +135,35 @@ func (a *Activities) serve(ctx context.Context, ref storage.Ref, work func(stora
 	switch {
 	case err == nil:
 	case errors.Is(err, storage.ErrSuperseded):
-		return temporal.NewApplicationErrorWithOptions(storage.ErrSuperseded.Error(), supersededType,
-			temporal.ApplicationErrorOptions{NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign})
+		return final(storage.ErrSuperseded, supersededType)
+	case errors.Is(err, storage.ErrCancelled):
+		return final(storage.ErrCancelled, cancelledType)
 	case unfit || !storage.Transient(err):
 		return a.decline(ctx, ref, sweep.Name, err)
 	}
 	return err
 }
 
-// decline leaves a sweep to other workers. Temporal offers it again every few
-// seconds, so only the first refusal is logged: the SDK keeps quiet about a benign error.
-func (a *Activities) decline(ctx context.Context, ref storage.Ref, name string, cause error) error {
+// final is an activity's failure that ends its workflow, and is no cause for alarm.
+func final(cause error, kind string) error {
+	return temporal.NewApplicationErrorWithOptions(cause.Error(), kind,
+		temporal.ApplicationErrorOptions{NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign})
+}
+
+// firstRefusal reports whether the worker has not refused this sweep for this cause before.
+func (a *Activities) firstRefusal(ref storage.Ref, cause string) bool {
 	type refusal struct {
 		storage.Ref
 		cause string
 	}
-	if _, logged := a.declined.LoadOrStore(refusal{ref, cause.Error()}, true); !logged {
+	_, known := a.declined.LoadOrStore(refusal{ref, cause}, true)
+	return !known
+}
+
+// decline leaves a sweep to other workers. Temporal offers it again every few
+// seconds, so only the first refusal is logged: the SDK keeps quiet about a benign error.
+func (a *Activities) decline(ctx context.Context, ref storage.Ref, name string, cause error) error {
+	if a.firstRefusal(ref, cause.Error()) {
 		a.options.Logger.Error("this worker cannot serve the sweep; its runs wait for one that can", "sweep", name, "error", cause)
 	}
 	if err := a.store.Notify(ctx, ref, storage.Notice{Worker: a.options.Worker, Message: cause.Error()}); err != nil {
@@ -150,9 +177,12 @@ func (a *Activities) decline(ctx context.Context, ref storage.Ref, name string, 
 // another's may.
 type unfitError struct{ error }
 
-// IsSuperseded reports whether an activity, or a workflow because of it, failed
-// with [storage.ErrSuperseded].
-func IsSuperseded(err error) bool {
+// Ending returns [storage.ErrSuperseded] or [storage.ErrCancelled] if that is
+// why an activity failed, or a workflow because of it, and else nil.
+func Ending(err error) error {
 	failure, ok := errors.AsType[*temporal.ApplicationError](err)
-	return ok && failure.Type() == supersededType
+	if !ok {
+		return nil
+	}
+	return map[string]error{supersededType: storage.ErrSuperseded, cancelledType: storage.ErrCancelled}[failure.Type()]
 }

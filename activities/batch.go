@@ -31,6 +31,7 @@ type Outcome struct {
 	Runs    int           // positions that it got through
 	Elapsed time.Duration // on those
 	Rest    storage.Span  // what it hands back
+	Refused storage.Span  // what it leaves to a worker with more memory
 }
 
 // batch is one execution of a Batch. Only its own goroutine talks to the
@@ -44,7 +45,9 @@ type batch struct {
 	began   time.Time
 
 	todo         []storage.Entry // from the run in progress on
-	end          *atomic.Int64   // of the positions that are still this batch's
+	pulse        *pulse          // its note is the end of the positions that are still this batch's
+	current      atomic.Pointer[attempt]
+	refused      storage.Span
 	deaths       []storage.Claim
 	checkpointed map[string]bool
 	claimID      storage.ClaimID
@@ -60,9 +63,8 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 	if end := 0; activity.GetHeartbeatDetails(ctx, &end) == nil {
 		request.Span.To = end // an earlier attempt may have released the rest
 	}
-	var end atomic.Int64
-	end.Store(int64(request.Span.To))
-	defer keepAlive(ctx, &end)()
+	pulse := startPulse(ctx, request.Span.To)
+	defer pulse.stop()
 	computing, writing, release := lifetimes(ctx)
 	defer release()
 	err = a.serve(ctx, request.Sweep, func(sweep storage.Sweep) error {
@@ -72,7 +74,7 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		}
 		b := &batch{
 			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
-			began: time.Now(), end: &end, claimID: a.store.NewClaimID(),
+			began: time.Now(), pulse: pulse, claimID: a.store.NewClaimID(),
 			flushes: time.Tick(flushInterval), overtime: time.After(request.TimeBox),
 		}
 		if err := b.findWork(ctx); err != nil {
@@ -107,6 +109,8 @@ func (b *batch) findWork(ctx context.Context) error {
 // work computes and stores as much as it may. A run that must be alone is the
 // only one of its batch.
 func (b *batch) work(ctx context.Context) error {
+	ctx, signOut := b.ledger.enter(ctx, b)
+	defer signOut()
 	enter, compute := b.gate.share, b.computeInCompany
 	if b.nextRecord().mustRunAlone() {
 		enter, compute = b.gate.monopolize, b.computeAlone
@@ -195,6 +199,9 @@ func (b *batch) flush() error {
 		return nil
 	}
 	err := b.write(func(ctx context.Context) error { return b.store.Save(ctx, b.sweep, b.finished) })
+	if err == nil {
+		b.ledger.stored(b.sweep.ID, b.finished)
+	}
 	b.finished, b.numbers = nil, 0
 	return err
 }
@@ -205,12 +212,12 @@ func (b *batch) write(statement func(context.Context) error) error {
 
 // outcome hands back todo, except for the first keep runs.
 func (b *batch) outcome(keep int) Outcome {
-	end := int(b.end.Load())
+	end := int(b.pulse.note.Load())
 	rest := storage.Span{From: end, To: end}
 	if keep < len(b.todo) {
 		rest.From = b.todo[keep].Position
 	}
-	return Outcome{Runs: rest.From - b.request.Span.From, Elapsed: time.Since(b.began), Rest: rest}
+	return Outcome{Runs: rest.From - b.request.Span.From - b.refused.Len(), Elapsed: time.Since(b.began), Rest: rest, Refused: b.refused}
 }
 
 // releaseRest gives the runs behind the one in progress back to the workflow
@@ -224,10 +231,10 @@ func (b *batch) releaseRest(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, b.request.TimeBox+time.Second)
 	defer cancel()
 	shift := activity.GetInfo(ctx).WorkflowExecution
-	if err := b.options.Signaler.SignalWorkflow(ctx, shift.ID, shift.RunID, ReleaseSignal, released); err != nil {
+	if err := b.options.Scheduler.SignalWorkflow(ctx, shift.ID, shift.RunID, ReleaseSignal, released); err != nil {
 		b.options.Logger.Warn("cannot hand back the runs behind a long one", "sweep", b.sweep.Name, "error", err)
 		return
 	}
 	b.todo = b.todo[:1]
-	b.end.Store(int64(released.Rest.From))
+	b.pulse.note.Store(int64(released.Rest.From))
 }

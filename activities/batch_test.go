@@ -3,6 +3,7 @@ package activities
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"strings"
@@ -161,7 +162,7 @@ func TestABatchOfAnOldRevisionIsNotRetried(t *testing.T) {
 	b.submit("stabilized-sqsdp", "")
 	old := b.whole()
 	b.submit("auglag-safeguarded", "")
-	if _, err := b.environment(nil).ExecuteActivity(RunBatchName, old); !IsSuperseded(err) {
+	if _, err := b.environment(nil).ExecuteActivity(RunBatchName, old); !errors.Is(Ending(err), storage.ErrSuperseded) {
 		t.Errorf("ended with %v", err)
 	}
 }

@@ -50,9 +50,13 @@ func newBench(t *testing.T) *bench {
 	b := &bench{t: t, url: pgtest.URL(t), released: make(chan Outcome, 1)}
 	store := must(storage.Open(t.Context(), b.url))
 	t.Cleanup(store.Close)
-	b.Activities = New(store, Options{Worker: "tester", Logger: slog.New(slog.NewTextHandler(io.Discard, nil)), Signaler: b})
+	b.Activities = New(store, Options{Worker: "tester", Logger: slog.New(slog.NewTextHandler(io.Discard, nil)), Scheduler: b})
 	b.gate = newGate()
 	return b
+}
+
+func (b *bench) Scheduling(_ context.Context, sweep storage.Sweep) bool {
+	return sweep.Name != "dormant"
 }
 
 func (b *bench) SignalWorkflow(_ context.Context, _, _, _ string, arg any) error {

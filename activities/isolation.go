@@ -2,11 +2,13 @@ package activities
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
 )
 
@@ -45,6 +47,13 @@ func recordOf(position int, deaths []storage.Claim) (r record) {
 }
 
 func (r record) convicted() bool { return r.alone >= deathsToConvict }
+
+// sentence is the result of a convicted run.
+func (r record) sentence() *solver.Result {
+	return failure(solver.StatusError, fmt.Sprintf(
+		"the run ended its worker's process %d times while nothing else ran there, last on %s; that worker's log may say why",
+		r.alone, r.worker))
+}
 
 func (r record) mustRunAlone() bool { return r.own >= 1 && r.deaths >= 2 && !r.convicted() }
 

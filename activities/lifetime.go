@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 	"time"
@@ -10,28 +11,46 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// keepAlive sends heartbeats on a timer until the returned function is called.
-// The SDK passes on only as many as are needed. They carry the value of note to
-// the next attempt.
-func keepAlive(ctx context.Context, note *atomic.Int64) (stop func()) {
-	interval := time.Second
-	if timeout := activity.GetInfo(ctx).HeartbeatTimeout; timeout > 0 {
-		interval = min(interval, timeout/5)
-	}
-	done := make(chan struct{})
-	go func() {
-		ticks := time.Tick(interval)
-		for {
-			select {
-			case <-done:
-				return
-			case <-ticks:
-				activity.RecordHeartbeat(ctx, note.Load())
-			}
-		}
-	}()
-	return func() { close(done) }
+// pulse sends an activity's heartbeats on a timer. The SDK passes on only as many
+// as are needed.
+type pulse struct {
+	note    atomic.Int64 // carried to the next attempt
+	began   time.Time
+	timeout time.Duration
+	last    atomic.Int64 // the time from began to the last beat
+	done    chan struct{}
 }
+
+func startPulse(ctx context.Context, note int) *pulse {
+	p := &pulse{began: time.Now(), timeout: cmp.Or(activity.GetInfo(ctx).HeartbeatTimeout, time.Hour), done: make(chan struct{})}
+	p.note.Store(int64(note))
+	go p.repeat(func() { activity.RecordHeartbeat(ctx, p.note.Load()) })
+	go p.repeat(func() { // on its own, since a heartbeat may wait for Temporal
+		if !p.lapsed() {
+			p.last.Store(int64(time.Since(p.began)))
+		}
+	})
+	return p
+}
+
+func (p *pulse) repeat(beat func()) {
+	ticks := time.Tick(min(time.Second, p.timeout/5))
+	for {
+		select {
+		case <-p.done:
+			return
+		case <-ticks:
+			beat()
+		}
+	}
+}
+
+func (p *pulse) stop() { close(p.done) }
+
+// lapsed reports whether the process has stood still for longer than the
+// heartbeat timeout. The run in progress is then void: another worker has it,
+// and here its clock has gone on, perhaps past its time limit.
+func (p *pulse) lapsed() bool { return time.Since(p.began)-time.Duration(p.last.Load()) > p.timeout }
 
 // lifetimes derives two contexts from an activity's. Computing ends as soon as
 // the activity is cancelled or the worker stops. Writing ignores cancellation,
@@ -64,6 +83,7 @@ func (a *Activities) persist(ctx context.Context, write func(context.Context) er
 		if !storage.Transient(err) || ctx.Err() != nil {
 			return err
 		}
+		a.ledger.count(func(s *Stats) { s.DatabaseErrors++ })
 		a.options.Logger.Warn("waiting for the database", "error", err)
 		select {
 		case <-ctx.Done():

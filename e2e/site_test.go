@@ -29,6 +29,7 @@ func newSite(t *testing.T, with programs) *site {
 		return strings.HasPrefix(entry, "CONESWEEP_") && !strings.HasPrefix(entry, "CONESWEEP_POSTGRES_")
 	})
 	s.setenv("CONESWEEP_CONFIG", os.DevNull)
+	s.setenv("CONESWEEP_LISTEN", "0")
 	s.setenv("CONESWEEP_DATA_DIR", s.path("data"))
 	t.Cleanup(func() {
 		if s.postgresIsUp() { // the next command to leave stops what a killed one left

@@ -28,19 +28,41 @@ type Comparison struct {
 // Compare returns a row for each method setting with a finished run: first
 // those that solved most, and among equals the fastest on average.
 func (s *Store) Compare(ctx context.Context, sweep Sweep) ([]Comparison, error) {
+	return s.compare(ctx, sweep, `
+		conesweep_data.links l join conesweep_data.runs r using (run_id) where sweep_id = $1`)
+}
+
+// CompareSample is Compare on at most so many positions, drawn from the part of
+// the sweep that is reached. Its cost does not grow with the sweep.
+func (s *Store) CompareSample(ctx context.Context, sweep Sweep, size int) ([]Comparison, error) {
+	// One position from each of so many equal stretches, at an offset that a hash chooses: a fixed
+	// offset could fall in step with the methods. "offset 0" keeps the planner to the indexes.
+	return s.compare(ctx, sweep, `
+		(select distinct floor((k + (hashint4(k) & 65535) / 65536.0::float8) * reached / $2)::integer as drawn
+		 from generate_series(0, $2::integer - 1) k,
+		      (select max(position) + 1 as reached from conesweep_data.links where sweep_id = $1) last) sample,
+		lateral (select * from conesweep_data.links where sweep_id = $1 and position = drawn offset 0) l,
+		lateral (select * from conesweep_data.runs where run_id = l.run_id offset 0) r`, size)
+}
+
+// compare aggregates over source, which joins links as l with runs as r.
+func (s *Store) compare(ctx context.Context, sweep Sweep, source string, arguments ...any) ([]Comparison, error) {
 	rows, _ := s.pool.Query(ctx, `
-		select algorithm, setting, params::text,
-		       count(*),
-		       count(*) filter (where solved) as solved,
-		       count(*) filter (where status = 'not_applicable'),
-		       count(*) filter (where status = 'error'),
-		       coalesce(percentile_cont(0.5) within group (order by iterations) filter (where ran), 'NaN'),
-		       coalesce(percentile_cont(0.5) within group (order by solve_seconds) filter (where ran), 'NaN'),
-		       coalesce(avg(solve_seconds) filter (where ran), 'NaN') as mean_seconds,
-		       coalesce(percentile_cont(0.5) within group (order by kkt_residual) filter (where ran), 'NaN')
-		from (select *, status not in ('not_applicable', 'error') as ran from results where sweep = $1) r
-		group by algorithm, setting, params
-		order by solved desc, mean_seconds, min(position)`, sweep.Name)
+		select name, title, params::text, runs, solved, not_applicable, errors, iterations, seconds, mean_seconds, residual
+		from (select method_label, min(position) as first, count(*) as runs,
+		             count(*) filter (where status in ('kkt', 'infeasible', 'unbounded')) as solved,
+		             count(*) filter (where status = 'not_applicable') as not_applicable,
+		             count(*) filter (where status = 'error') as errors,
+		             coalesce(percentile_cont(0.5) within group (order by iterations) filter (where ran), 'NaN') as iterations,
+		             coalesce(percentile_cont(0.5) within group (order by solve_seconds) filter (where ran), 'NaN') as seconds,
+		             coalesce(avg(solve_seconds) filter (where ran), 'NaN') as mean_seconds,
+		             coalesce(percentile_cont(0.5) within group (order by kkt_residual) filter (where ran), 'NaN') as residual
+		      from (select l.method_label, l.position, r.status, r.iterations, r.solve_seconds, r.kkt_residual,
+		                   r.status not in ('not_applicable', 'error') as ran
+		            from `+source+`) finished
+		      group by method_label) settings
+		join conesweep_data.labels on (sweep_id, id) = ($1, method_label)
+		order by solved desc, mean_seconds, first`, append([]any{sweep.ID}, arguments...)...)
 	table, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Comparison])
 	if err != nil {
 		return nil, fmt.Errorf("compare the methods of sweep %q: %w", sweep.Name, err)

@@ -53,26 +53,30 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 	for _, e := range entries {
 		candidates = append(candidates, e.privateID(sweep), e.sharedID())
 	}
-	rows, _ := s.pool.Query(ctx, `
+	const reusable = `
 		select run_id from conesweep_data.runs
-		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`,
-		candidates, sweep.freshSince, sweep.traceStride)
-	stored, err := collectSet(rows)
-	if err != nil || len(stored) == 0 {
-		return entries, err
-	}
-	var links linkRows
-	for i, e := range entries {
-		switch private, shared := candidates[2*i], candidates[2*i+1]; {
-		case stored[private]:
-			links.add(e, private)
-		case stored[shared]:
-			links.add(e, shared)
-		default:
-			remaining = append(remaining, e)
+		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`
+	err = s.write(ctx, sweep.Ref, func(tx pgx.Tx) error { // so that no run is removed before it is linked
+		rows, _ := tx.Query(ctx, reusable, candidates, sweep.freshSince, sweep.traceStride)
+		stored, err := collectSet(rows)
+		if err != nil || len(stored) == 0 {
+			remaining = entries
+			return err
 		}
-	}
-	return remaining, s.write(ctx, sweep.Ref, func(tx pgx.Tx) error { return links.insert(ctx, tx, sweep.ID, false) })
+		var links linkRows
+		for i, e := range entries {
+			switch private, shared := candidates[2*i], candidates[2*i+1]; {
+			case stored[private]:
+				links.add(e, private)
+			case stored[shared]:
+				links.add(e, shared)
+			default:
+				remaining = append(remaining, e)
+			}
+		}
+		return links.insert(ctx, tx, sweep.ID, false)
+	})
+	return remaining, err
 }
 
 // collectSet reads one column of text.

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"fmt"
@@ -18,23 +19,13 @@ const versionTable = "conesweep_schema_version"
 // migrateSchema applies the migrations that the database lacks. Tern's advisory
 // lock makes processes take turns.
 func migrateSchema(ctx context.Context, conn *pgx.Conn) error {
+	version, err := schemaVersion(ctx, conn)
+	if err != nil || version >= knownVersion() {
+		return cmp.Or(err, refuseNewer(version))
+	}
 	files, err := fs.Sub(migrationFiles, "migrations")
 	if err != nil {
 		return err
-	}
-	known, err := migrate.FindMigrations(files)
-	if err != nil {
-		return err
-	}
-	version, err := schemaVersion(ctx, conn)
-	switch {
-	case err != nil:
-		return err
-	case version > len(known):
-		return fmt.Errorf("%w: its schema has version %d, and this program knows up to %d; upgrade this program",
-			ErrNewerSchema, version, len(known))
-	case version == len(known):
-		return nil
 	}
 	migrator, err := migrate.NewMigrator(ctx, conn, versionTable)
 	if err == nil {
@@ -44,9 +35,23 @@ func migrateSchema(ctx context.Context, conn *pgx.Conn) error {
 		err = migrator.Migrate(ctx)
 	}
 	if err != nil {
-		return fmt.Errorf("migrate the schema from version %d to %d: %w", version, len(known), err)
+		return fmt.Errorf("migrate the schema from version %d to %d: %w", version, knownVersion(), err)
 	}
 	return nil
+}
+
+// knownVersion is the number of migrations that this program has.
+func knownVersion() int {
+	files, _ := migrationFiles.ReadDir("migrations") // embedded, so it cannot fail
+	return len(files)
+}
+
+func refuseNewer(version int) error {
+	if version <= knownVersion() {
+		return nil
+	}
+	return fmt.Errorf("%w: its schema has version %d, and this program knows up to %d; upgrade this program",
+		ErrNewerSchema, version, knownVersion())
 }
 
 // schemaVersion is the number of migrations applied so far.

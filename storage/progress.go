@@ -65,6 +65,7 @@ func (s *Store) Progress(ctx context.Context, sweep Sweep) (Progress, error) {
 	if err != nil {
 		return Progress{}, fmt.Errorf("sweep %q: %w", sweep.Name, noRowsAs(err, ErrSuperseded))
 	}
+	sweep.Cancelled = p.Cancelled
 	p.Sweep = sweep
 	p.Computed -= sweep.computedBefore
 	p.Reused += sweep.computedBefore

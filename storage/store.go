@@ -1,19 +1,20 @@
 // Package storage keeps sweeps, runs, traces, solutions and checkpoints in
 // Postgres, and holds every line of SQL.
 //
-// Commands use [Open], [Store.Register], [Store.Find], [Store.Progress],
-// [Store.List], [Store.Compare], [Store.RunIDs], [Store.LoadRun] and
-// [Store.Query]. The other methods serve workers. Every write is idempotent, and
-// a write for a revision that is no longer current fails with [ErrSuperseded].
+// Commands register, steer and read sweeps; the methods that take a [Ref], a
+// [Claim] or an [Entry] serve workers. Every write is idempotent, and a write
+// for a revision that is no longer current fails with [ErrSuperseded].
 package storage
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -24,11 +25,16 @@ import (
 // slots its worker has, unless the URL sets pool_max_conns.
 const DefaultConnections = 4
 
+// connectTimeout ends the wait for a server that takes a connection and says nothing.
+const connectTimeout = 15 * time.Second
+
 var (
 	// ErrNotFound reports that there is no sweep of a name, or no run of an id.
 	ErrNotFound = errors.New("not found")
 	// ErrSuperseded reports that a sweep has moved on to another revision.
-	ErrSuperseded = errors.New("the sweep was submitted again with another spec, with other code or as fresh")
+	ErrSuperseded = errors.New("the sweep was deleted, or submitted again with another spec, with other code or as fresh")
+	// ErrCancelled reports that somebody has cancelled a sweep.
+	ErrCancelled = errors.New("the sweep was cancelled")
 	// ErrNewerSchema reports a database that a later release has migrated.
 	ErrNewerSchema = errors.New("the database was written by a newer conesweep")
 )
@@ -46,15 +52,19 @@ type Store struct {
 // its schema up to date. Any number of processes may do so at once. If the
 // schema is current, Open writes nothing. It does not wait for a server that is
 // down: see [Transient].
-func Open(ctx context.Context, url string) (*Store, error) {
+func Open(ctx context.Context, url string) (*Store, error) { return OpenPool(ctx, url, 0) }
+
+// OpenPool is [Open] with at most so many connections, unless that is 0.
+func OpenPool(ctx context.Context, url string, connections int) (*Store, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("database URL: %w", err)
 	}
 	s := &Store{process: "conesweep " + rand.Text()}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = DefaultConnections
+	if connections > 0 || !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = int32(cmp.Or(connections, DefaultConnections))
 	}
+	config.ConnConfig.ConnectTimeout = cmp.Or(config.ConnConfig.ConnectTimeout, connectTimeout)
 	config.MinConns = 1
 	config.ConnConfig.RuntimeParams["application_name"] = s.process
 	// Plan each statement anew: a plan made for an empty table would scan it when it is large.
@@ -84,17 +94,19 @@ func Transient(err error) bool {
 	}
 	_, badURL := errors.AsType[*pgconn.ParseConfigError](err)
 	return err != nil && !badURL && !errors.Is(err, ErrSuperseded) && !errors.Is(err, ErrNotFound) &&
-		!errors.Is(err, ErrNewerSchema) && !errors.Is(err, ErrBadName)
+		!errors.Is(err, ErrNewerSchema) && !errors.Is(err, ErrBadName) && !errors.Is(err, ErrCancelled)
 }
 
 // transact runs work in a transaction in which each statement sees what was
 // committed before it, whatever the server's default. The locking relies on it.
+// The server ends the transaction of a process that is suspended half way.
 func (s *Store) transact(ctx context.Context, work func(pgx.Tx) error) error {
-	return pgx.BeginTxFunc(ctx, s.pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, work)
+	const begin = `begin isolation level read committed; set local idle_in_transaction_session_timeout = '1min'`
+	return pgx.BeginTxFunc(ctx, s.pool, pgx.TxOptions{BeginQuery: begin}, work)
 }
 
 // sweepLocks is the class of the advisory locks on sweeps. Writers share a
-// sweep's lock, and Register takes it alone.
+// sweep's lock, and a command that changes the sweep takes it alone.
 const sweepLocks = 0x636f6e65
 
 // write runs work in a transaction throughout which ref is the current revision.
@@ -102,6 +114,7 @@ func (s *Store) write(ctx context.Context, ref Ref, work func(pgx.Tx) error) err
 	return s.transact(ctx, func(tx pgx.Tx) error {
 		var batch pgx.Batch
 		batch.Queue(`select pg_advisory_xact_lock_shared($1, $2)`, sweepLocks, ref.ID)
+		holdOffCollector(&batch)
 		requireCurrent(&batch, ref)
 		if err := tx.SendBatch(ctx, &batch).Close(); err != nil {
 			return err

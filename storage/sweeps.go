@@ -22,6 +22,9 @@ var ErrBadName = fmt.Errorf("a sweep's name must have 1 to %d characters", maxNa
 type Ref struct {
 	ID       int
 	Revision int // from 1
+	// Round tells apart the workflows that take turns at one revision. One of an
+	// earlier round may still store what it has, but is given no more work.
+	Round int
 }
 
 // Sweep is a sweep as it stood when it was registered or found.
@@ -30,17 +33,18 @@ type Sweep struct {
 	Name        string
 	Total       int       // runs in this revision
 	SubmittedAt time.Time // when this revision was first registered
+	Cancelled   bool
 
 	freshSince     *time.Time
 	traceStride    int
 	computedBefore int // by earlier submissions of this revision
 }
 
-const sweepColumns = `id, revision, name, total, submitted_at, fresh_since, trace_stride`
+const sweepColumns = `id, revision, round, name, total, submitted_at, cancelled, fresh_since, trace_stride`
 
 // fields are the destinations of sweepColumns.
 func (w *Sweep) fields() []any {
-	return []any{&w.ID, &w.Revision, &w.Name, &w.Total, &w.SubmittedAt, &w.freshSince, &w.traceStride}
+	return []any{&w.ID, &w.Revision, &w.Round, &w.Name, &w.Total, &w.SubmittedAt, &w.Cancelled, &w.freshSince, &w.traceStride}
 }
 
 // Registration is everything that workers need to compute a sweep.
@@ -72,24 +76,30 @@ func (s *Store) Register(ctx context.Context, r Registration) (Sweep, error) {
 		}
 		var same bool
 		err = tx.QueryRow(ctx, `
-			update conesweep_data.sweeps set spec = $2 where id = $1
+			update conesweep_data.sweeps set spec = $2, cancelled = false where id = $1
 			returning revision > 0 and plan = $3 and code_version = $4`,
 			id, cleanText(r.Spec), r.Plan, r.CodeVersion).Scan(&same)
 		if err == nil && (r.Fresh || !same) {
 			err = revise(ctx, tx, id, r)
 		}
-		if err != nil {
-			return err
+		if err == nil {
+			sweep, err = asSubmitted(ctx, tx, id)
 		}
-		return tx.QueryRow(ctx, `
-			select `+sweepColumns+`,
-			       (select coalesce(sum(computed), 0) from conesweep_data.tallies where sweep_id = id)
-			from conesweep_data.sweeps where id = $1`, id).Scan(append(sweep.fields(), &sweep.computedBefore)...)
+		return err
 	})
 	if err != nil {
 		return Sweep{}, fmt.Errorf("register sweep %q: %w", r.Name, err)
 	}
 	return sweep, nil
+}
+
+// asSubmitted reads a sweep for a command that will count the runs computed from now on.
+func asSubmitted(ctx context.Context, tx pgx.Tx, id int) (sweep Sweep, err error) {
+	err = tx.QueryRow(ctx, `
+		select `+sweepColumns+`,
+		       (select coalesce(sum(computed), 0) from conesweep_data.tallies where sweep_id = id)
+		from conesweep_data.sweeps where id = $1`, id).Scan(append(sweep.fields(), &sweep.computedBefore)...)
+	return sweep, err
 }
 
 // lockName creates the sweep of a name if there is none, and shuts out its writers.
@@ -101,6 +111,7 @@ func lockName(ctx context.Context, tx pgx.Tx, name string) (id int, err error) {
 		on conflict do nothing`, name)
 	batch.Queue(`select id, pg_advisory_xact_lock($2, id) from conesweep_data.sweeps where name = $1`, name, sweepLocks).
 		QueryRow(func(row pgx.Row) error { return row.Scan(&id, nil) })
+	holdOffCollector(&batch)
 	err = tx.SendBatch(ctx, &batch).Close()
 	return id, err
 }
@@ -122,6 +133,9 @@ func revise(ctx context.Context, tx pgx.Tx, id int, r Registration) error {
 		set revision = revision + 1, plan = $2, code_version = $3, total = $4, trace_stride = $6, submitted_at = now(),
 		    fresh_since = case when $5 then clock_timestamp() else fresh_since end
 		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh, min(cmp.Or(r.TraceEvery, noTrace), noTrace))
+	batch.Queue(`
+		insert into conesweep_data.former_runs select sweep_id, run_id from conesweep_data.links where sweep_id = $1
+		on conflict do nothing`, id)
 	for _, table := range []string{"links", "labels", "tallies", "claims", "notices", "sweep_files"} {
 		batch.Queue(`delete from conesweep_data.`+table+` where sweep_id = $1`, id)
 	}
@@ -143,9 +157,12 @@ func (s *Store) Find(ctx context.Context, name string) (sweep Sweep, err error) 
 	return sweep, nil
 }
 
-// Current returns the sweep of a revision, or [ErrSuperseded].
+// Current returns the sweep of a revision and round, or [ErrSuperseded] or [ErrCancelled].
 func (s *Store) Current(ctx context.Context, ref Ref) (sweep Sweep, err error) {
 	err = s.readRevision(ctx, ref, sweepColumns, sweep.fields()...)
+	if err == nil && (sweep.Cancelled || sweep.Round != ref.Round) {
+		err = ErrCancelled
+	}
 	return sweep, err
 }
 

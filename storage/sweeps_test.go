@@ -14,7 +14,7 @@ func TestTheSamePlanContinues(t *testing.T) {
 	sweeps := make([]Sweep, 4)
 	together(len(sweeps), func(i int) { sweeps[i] = must(s.Register(ctx, registration("a", 3))) })
 	for _, sweep := range sweeps {
-		if sweep.Ref != (Ref{sweeps[0].ID, 1}) {
+		if sweep.Ref != (Ref{ID: sweeps[0].ID, Revision: 1}) {
 			t.Fatalf("submitted at once, the sweep became %+v", sweeps)
 		}
 	}

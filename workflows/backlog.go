@@ -37,6 +37,17 @@ func (b *backlog) putBack(span storage.Span, pieces int) {
 	*b = slices.Insert(*b, 0, cut...)
 }
 
+// postpone puts a span at the back.
+func (b *backlog) postpone(span storage.Span) {
+	switch last := len(*b) - 1; {
+	case span.Len() == 0:
+	case last >= 0 && (*b)[last].To == span.From:
+		(*b)[last].To = span.To
+	default:
+		*b = append(*b, span)
+	}
+}
+
 // cutTail removes the last n positions and returns them.
 func (b *backlog) cutTail(n int) backlog {
 	var head backlog

@@ -25,9 +25,6 @@ const (
 	reconnectPause = time.Second
 )
 
-// ErrCanceled reports that somebody cancelled or terminated a sweep's workflow.
-var ErrCanceled = errors.New("the sweep was cancelled")
-
 // Options configure the workflow of a sweep. The zero value is ready to use.
 // A workflow that is already running keeps the options that it started with.
 type Options struct {
@@ -38,10 +35,12 @@ type Options struct {
 	HeartbeatTimeout time.Duration
 }
 
-// ID is the workflow id of a sweep's current revision.
+// ID is the workflow id of a sweep's current round. The time tells apart the
+// sweeps of databases that share a namespace.
 func ID(sweep storage.Sweep) string {
 	const maxName = 100 // Temporal limits the length of an id
-	return fmt.Sprintf("sweep/%.*s/%d.%d", maxName, sweep.Name, sweep.ID, sweep.Revision)
+	return fmt.Sprintf("sweep/%.*s/%d.%d.%d/%s", maxName, sweep.Name, sweep.ID, sweep.Revision, sweep.Round,
+		sweep.SubmittedAt.UTC().Format("20060102T150405.000000"))
 }
 
 // Start starts the workflow of a registered sweep, or joins the one that is
@@ -67,7 +66,7 @@ func Start(ctx context.Context, c client.Client, sweep storage.Sweep, opts Optio
 // new workflow if Temporal has lost the old one.
 //
 // The error is [storage.ErrSuperseded] if the sweep was submitted again with
-// another spec meanwhile, [ErrCanceled] if the workflow was cancelled, and
+// another spec meanwhile, [storage.ErrCancelled] if it was cancelled, and
 // ctx's error if ctx ends, which stops the waiting but not the workflow.
 func Run(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options) error {
 	run, err := Start(ctx, c, sweep, opts)
@@ -88,10 +87,10 @@ func Run(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options
 		return nil
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case activities.IsSuperseded(err):
-		return storage.ErrSuperseded
+	case activities.Ending(err) != nil:
+		return activities.Ending(err)
 	case temporal.IsCanceledError(err), temporal.IsTerminatedError(err):
-		return ErrCanceled
+		return storage.ErrCancelled
 	}
 	return fmt.Errorf("sweep %q: %w", sweep.Name, err)
 }

@@ -13,6 +13,10 @@ import (
 // fleet again.
 const settleTime = 2 * time.Second
 
+// refusalPause keeps runs that only a large worker can take from circling among
+// the small ones at full speed.
+const refusalPause = time.Second
+
 // assignment is the work of one shift.
 type assignment struct {
 	Backlog backlog
@@ -24,7 +28,7 @@ type shift struct {
 	assignment
 	in       sweepInput
 	inFlight []workflow.Future
-	tasks    int   // activities started and signals received
+	tasks    int   // activities and pauses started, and signals received
 	crowded  bool  // the fleet has room for more than one shift can give it
 	err      error // the first failure that Temporal does not retry
 }
@@ -96,6 +100,11 @@ func (s *shift) start(ctx workflow.Context) {
 		var outcome activities.Outcome
 		s.fail(batch.Get(ctx, &outcome))
 		s.absorb(outcome)
+		if outcome.Refused.Len() > 0 {
+			s.tasks++
+			_ = workflow.Sleep(ctx, refusalPause) // cancellation ends the shift
+			s.Backlog.postpone(outcome.Refused)
+		}
 		s.inFlight = slices.DeleteFunc(s.inFlight, func(f workflow.Future) bool { return f == batch })
 	})
 }

@@ -103,7 +103,7 @@ func TestASupersededSweepStops(t *testing.T) {
 		f.failure = temporal.NewNonRetryableApplicationError("revised", "Superseded", nil)
 	}, 10*time.Second)
 	env.ExecuteWorkflow(sweepName, sweepInput{Bounds: defaultBounds})
-	if err := env.GetWorkflowError(); !activities.IsSuperseded(err) || f.batches > 40 || f.pending != 0 {
+	if err := env.GetWorkflowError(); !errors.Is(activities.Ending(err), storage.ErrSuperseded) || f.batches > 40 || f.pending != 0 {
 		t.Errorf("ended with %v after %d batches, %d pending", err, f.batches, f.pending)
 	}
 }

@@ -2,17 +2,20 @@ package workflows
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"log/slog"
 	"os"
 	"runtime"
 	"time"
 
+	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/conesweep/conesweep/activities"
+	"github.com/conesweep/conesweep/internal/memory"
 	"github.com/conesweep/conesweep/storage"
 )
 
@@ -22,6 +25,9 @@ type WorkerOptions struct {
 	TaskQueue string
 	// Slots is how many runs the worker computes at once. Default: one a core.
 	Slots int
+	// Memory is the bytes that its runs may take together, by their methods'
+	// estimates. Default: what the machine or the control group has, less a fifth.
+	Memory int64
 	// Name is the worker's name in results and in Temporal. Default "host:pid".
 	Name string
 	// CheckpointInterval is the most work that a long run loses with its
@@ -32,34 +38,77 @@ type WorkerOptions struct {
 	Logger *slog.Logger
 }
 
-// NewWorker builds a worker that serves every sweep on its task queue. Start it
-// with Start or Run. Its Stop checkpoints the runs in flight, hands them back
-// and returns within 10 s; close the store and the client after that.
-func NewWorker(c client.Client, store *storage.Store, opts WorkerOptions) worker.Worker {
+// Worker serves every sweep on one task queue.
+type Worker struct {
+	options    WorkerOptions
+	client     client.Client
+	activities *activities.Activities
+}
+
+// NewWorker builds a worker, which does nothing before [Worker.Run].
+func NewWorker(c client.Client, store *storage.Store, opts WorkerOptions) *Worker {
+	opts.TaskQueue = cmp.Or(opts.TaskQueue, DefaultTaskQueue)
 	if opts.Slots <= 0 {
 		opts.Slots = runtime.GOMAXPROCS(0)
+	}
+	if opts.Memory <= 0 {
+		opts.Memory = memory.Limit() / 5 * 4
 	}
 	if opts.Name == "" {
 		host, _ := os.Hostname() // the pid alone still names the worker
 		opts.Name = fmt.Sprintf("%s:%d", host, os.Getpid())
 	}
-	w := worker.New(c, cmp.Or(opts.TaskQueue, DefaultTaskQueue), worker.Options{
-		Identity:                           opts.Name,
-		MaxConcurrentActivityExecutionSize: opts.Slots,
-		MaxConcurrentActivityTaskPollers:   min(opts.Slots, 4),
+	return &Worker{options: opts, client: c, activities: activities.New(store, activities.Options{
+		Worker: opts.Name, TaskQueue: opts.TaskQueue, Slots: opts.Slots, Memory: opts.Memory,
+		CheckpointInterval: opts.CheckpointInterval, Logger: opts.Logger, Scheduler: scheduler{c, opts.TaskQueue},
+	})}
+}
+
+// Options returns the worker's options, with its name, task queue, slots and memory filled in.
+func (w *Worker) Options() WorkerOptions { return w.options }
+
+// Stats returns the worker's counts as they stand.
+func (w *Worker) Stats() activities.Stats { return w.activities.Stats() }
+
+// Run works until ctx ends, or until a service refuses the worker for good. It
+// then checkpoints the runs in flight and hands them back, within 10 s unless
+// Temporal is away. Close the store and the client after that.
+func (w *Worker) Run(ctx context.Context) error {
+	poller := worker.New(w.client, w.options.TaskQueue, worker.Options{
+		Identity:                           w.options.Name,
+		MaxConcurrentActivityExecutionSize: w.options.Slots,
+		MaxConcurrentActivityTaskPollers:   min(w.options.Slots, 4),
 		DisableEagerActivities:             true, // they would favour the worker that runs the workflow
 		WorkerStopTimeout:                  activities.StopTimeout + time.Second,
 		MaxHeartbeatThrottleInterval:       3 * time.Second, // cancellation arrives with heartbeats
 		DeadlockDetectionTimeout:           time.Minute,     // solvers keep every core busy
 	})
-	registerWorkflows(w)
-	activities.New(store, activities.Options{
-		Worker:             opts.Name,
-		CheckpointInterval: opts.CheckpointInterval,
-		Logger:             opts.Logger,
-		Signaler:           c,
-	}).Register(w)
-	return w
+	registerWorkflows(poller)
+	w.activities.Register(poller)
+
+	ctx, cancel := context.WithCancel(ctx)
+	stop, attended := make(chan any), make(chan error)
+	context.AfterFunc(ctx, func() { close(stop) })
+	go func() {
+		err := w.activities.Attend(ctx)
+		cancel()
+		attended <- err
+	}()
+	err := poller.Run(stop)
+	cancel()
+	return cmp.Or(<-attended, err)
+}
+
+// scheduler answers the activities of a worker on a task queue.
+type scheduler struct {
+	client.Client
+	taskQueue string
+}
+
+func (s scheduler) Scheduling(ctx context.Context, sweep storage.Sweep) bool {
+	found, err := s.DescribeWorkflowExecution(ctx, ID(sweep), "")
+	info := found.GetWorkflowExecutionInfo()
+	return err == nil && info.GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_RUNNING && info.GetTaskQueue() == s.taskQueue
 }
 
 // workflowRegistry is a worker, a replayer or a test environment.

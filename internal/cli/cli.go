@@ -95,6 +95,8 @@ type checkedWriter struct {
 	err error
 }
 
+func (w *checkedWriter) Unwrap() io.Writer { return w.Writer }
+
 func (w *checkedWriter) Write(p []byte) (n int, err error) {
 	if w.err == nil {
 		n, w.err = w.Writer.Write(p)

@@ -23,75 +23,56 @@ import (
 	"github.com/conesweep/conesweep/internal/suggest"
 )
 
-// Settings say where the services are, or how to run them locally.
-type Settings struct {
-	// DataDir holds the local Postgres cluster and stack.env. It is absolute.
-	DataDir string `mapstructure:"data_dir"`
-	// DatabaseURL is a Postgres connection string; empty means the local one.
-	DatabaseURL string `mapstructure:"database_url"`
-	// TemporalAddress is a host:port; empty means the local server.
-	TemporalAddress string `mapstructure:"temporal_address"`
-	// Slots is how many runs a worker solves at once; 0 means one per core.
-	Slots int `mapstructure:"slots"`
-	// PostgresBin is the directory of initdb and postgres; empty means search.
-	PostgresBin string `mapstructure:"postgres_bin"`
-	// PostgresRepository is a Maven repository or mirror to download Postgres from.
-	PostgresRepository string `mapstructure:"postgres_repository"`
-	// CacheDir keeps a downloaded Postgres; empty means the user's cache.
-	CacheDir string `mapstructure:"cache_dir"`
-}
-
-// A key names a setting in the config file. Its variable is CONESWEEP_KEY, and
-// its flag, if it has one, is the key with hyphens.
-var (
-	keys     = []string{"data_dir", "database_url", "temporal_address", "slots", "postgres_bin", "postgres_repository", "cache_dir"}
-	pathKeys = []string{"data_dir", "postgres_bin", "cache_dir"}
-)
-
-const maxSlots = 4096
-
 // AddFlags declares the flags of every command that uses the services.
 func AddFlags(flags *pflag.FlagSet) {
 	flags.String("config", "", "read settings from `FILE` (default ~/.config/conesweep/config.yaml)")
 	flags.String("data-dir", "", "keep the local stack in `DIR` (default ~/.local/share/conesweep)")
 	flags.String("database-url", "", "use the Postgres at `URL` (default: the local one)")
 	flags.String("temporal-address", "", "use the Temporal at `HOST:PORT` (default: the local one)")
+	flags.String("temporal-namespace", "", "use that Temporal's namespace `NAME` (default \"default\")")
+	flags.String("task-queue", "", "meet the fleet on the task queue `NAME` (default \"conesweep\")")
 }
 
-// AddSlotsFlag declares the flag of a command that may run a worker.
-func AddSlotsFlag(flags *pflag.FlagSet) {
-	flags.Int("slots", 0, "solve `N` runs at once (default: one per core)")
+// AddWorkerFlags declares the flags of a command that may run a worker.
+func AddWorkerFlags(flags *pflag.FlagSet) {
+	flags.String("slots", "", "solve `N` runs at once (default: one per core)")
+	flags.String("memory", "", "let the runs take `SIZE` together, such as 8GiB (default: 4/5 of the machine's or container's)")
+	flags.String("checkpoint-interval", "", "save a long run every `DURATION` (default 10s)")
 }
 
-// Load gathers and checks the settings. Its errors never quote a password.
+// AddSweepFlags declares the flags of a command that starts a sweep's workflow.
+func AddSweepFlags(flags *pflag.FlagSet) {
+	AddWorkerFlags(flags)
+	flags.String("heartbeat-timeout", "", "move a worker's runs on after `DURATION` of silence (default 15s)")
+}
+
+// Load gathers and checks the settings. Its errors never quote a password or a key.
 func Load(flags *pflag.FlagSet) (Settings, error) {
-	v := viper.New()
-	if err := readFile(v, flags); err != nil {
+	var s Settings
+	table, v := s.table(), viper.New()
+	if err := readFile(v, flags, table); err != nil {
 		return Settings{}, err
 	}
 	v.SetEnvPrefix("conesweep")
-	for _, key := range keys {
-		v.MustBindEnv(key)
-		if flag := flags.Lookup(strings.ReplaceAll(key, "_", "-")); flag != nil {
-			if err := v.BindPFlag(key, flag); err != nil {
+	for _, setting := range table {
+		v.MustBindEnv(setting.key)
+		if flag := flags.Lookup(strings.ReplaceAll(setting.key, "_", "-")); flag != nil {
+			if err := v.BindPFlag(setting.key, flag); err != nil {
 				return Settings{}, err
 			}
 		}
+		if value := v.GetString(setting.key); value != "" {
+			if err := setting.parse(value); err != nil {
+				return Settings{}, fmt.Errorf("%s %w", setting.key, err)
+			}
+		}
 	}
-	slots := cmp.Or(v.GetString("slots"), "0")
-	if n, err := strconv.Atoi(slots); err != nil || n < 0 || n > maxSlots {
-		return Settings{}, fmt.Errorf("slots is %q; give a whole number up to %d, or 0 for one per core", slots, maxSlots)
-	}
-	var s Settings
-	if err := v.Unmarshal(&s); err != nil {
-		return Settings{}, err
-	}
-	err := errors.Join(s.resolvePaths(), checkDatabaseURL(s.DatabaseURL), checkTemporalAddress(s.TemporalAddress))
+	err := errors.Join(s.findDataDir(), checkDatabaseURL(s.DatabaseURL), s.Temporal.check(s.TemporalAddress))
 	return s, err
 }
 
 // readFile merges the config file into v. Only the default file may be absent.
-func readFile(v *viper.Viper, flags *pflag.FlagSet) error {
+func readFile(v *viper.Viper, flags *pflag.FlagSet, table []setting) error {
 	named, _ := flags.GetString("config")
 	named = cmp.Or(named, os.Getenv("CONESWEEP_CONFIG"))
 	path := named
@@ -114,33 +95,43 @@ func readFile(v *viper.Viper, flags *pflag.FlagSet) error {
 		}
 		return fmt.Errorf("config file %s: %w", path, err)
 	}
+	var keys []string
+	for _, setting := range table {
+		keys = append(keys, setting.key)
+		if _, isList := file.Get(setting.key).([]any); isList {
+			return fmt.Errorf("%s: %s takes one value, not a list", path, setting.key)
+		}
+		if value := expandHome(file.GetString(setting.key)); setting.path && value != "" && !filepath.IsAbs(value) {
+			file.Set(setting.key, filepath.Join(filepath.Dir(path), value))
+		}
+	}
 	for _, key := range slices.Sorted(slices.Values(file.AllKeys())) {
 		if !slices.Contains(keys, key) {
 			return fmt.Errorf("%s: there is no setting %q; %s", path, key, suggest.Hint(key, keys))
-		}
-		if value := expandHome(file.GetString(key)); slices.Contains(pathKeys, key) && value != "" && !filepath.IsAbs(value) {
-			file.Set(key, filepath.Join(filepath.Dir(path), value))
 		}
 	}
 	return v.MergeConfigMap(file.AllSettings())
 }
 
-func (s *Settings) resolvePaths() (err error) {
-	if s.DataDir == "" {
-		var ok bool
-		if s.DataDir, ok = userDir("XDG_DATA_HOME", ".local/share"); !ok && s.DatabaseURL == "" {
-			return errors.New("there is no home directory to keep results in; set CONESWEEP_DATA_DIR")
-		}
+func (s *Settings) findDataDir() error {
+	if s.DataDir != "" {
+		return nil
 	}
-	for _, path := range []*string{&s.DataDir, &s.PostgresBin, &s.CacheDir} {
-		if *path == "" {
-			continue
-		}
-		if *path, err = filepath.Abs(expandHome(*path)); err != nil {
-			return err
-		}
+	dir, ok := userDir("XDG_DATA_HOME", ".local/share")
+	switch {
+	case ok:
+		return filePath(&s.DataDir)(dir)
+	case s.DatabaseURL == "":
+		return errors.New("there is no home directory to keep results in; set CONESWEEP_DATA_DIR")
 	}
 	return nil
+}
+
+func filePath(into *string) parser {
+	return func(value string) (err error) {
+		*into, err = filepath.Abs(expandHome(value))
+		return err
+	}
 }
 
 // userDir is our directory in the place that an XDG variable names.

@@ -36,7 +36,7 @@ func load(t *testing.T, arguments ...string) (config.Settings, error) {
 	t.Helper()
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	config.AddFlags(flags)
-	config.AddSlotsFlag(flags)
+	config.AddSweepFlags(flags)
 	if err := flags.Parse(arguments); err != nil {
 		t.Fatal(err)
 	}
@@ -66,12 +66,32 @@ func TestFlagBeatsEnvironmentBeatsFile(t *testing.T) {
 	}
 }
 
+func TestAWorkerListensOnLoopbackUnlessAHostIsNamed(t *testing.T) {
+	for value, want := range map[string]string{"9000": "127.0.0.1:9000", ":9000": "127.0.0.1:9000", "0.0.0.0:9000": "0.0.0.0:9000", "off": "off"} {
+		home(t, "listen: '"+value+"'")
+		if got, err := load(t); err != nil || got.Listen != want {
+			t.Errorf("%s became %q, %v", value, got.Listen, err)
+		}
+	}
+}
+
 func TestBadSettingsAreNamedWithoutThePassword(t *testing.T) {
 	for _, c := range []struct{ file, flag, want string }{
 		{file: "databse_url: postgres://u:hunter2@db/x", want: `did you mean "database_url"`},
 		{file: "slots: many", want: `slots is "many"`},
 		{file: "slots: [", want: "config.yaml"},
 		{flag: "--slots=-1", want: `slots is "-1"`},
+		{flag: "--memory=8", want: "such as 512MiB"},
+		{flag: "--heartbeat-timeout=15", want: "such as 30s"},
+		{flag: "--checkpoint-interval=0s", want: "at least 1ms"},
+		{file: "listen: everywhere", want: "HOST:PORT or off"},
+		{file: "log_format: xml", want: "text or json"},
+		{file: "task_queue: [a, b]", want: "not a list"},
+		{file: "temporal_api_key: hunter2", want: "needs temporal_address"},
+		{file: "temporal_api_key: hunter2 hunter2", want: "one word"},
+		{file: "temporal_tls_cert: cert.pem", flag: "--temporal-address=t:1", want: "needs both"},
+		{file: "{temporal_tls_cert: config.yaml, temporal_tls_key: hunter2}", flag: "--temporal-address=t:1", want: "temporal_tls_key must name a PEM file"},
+		{file: "temporal_tls_ca: config.yaml", flag: "--temporal-address=t:1", want: "no PEM certificate"},
 		{flag: "--config=absent.yaml", want: "absent.yaml"},
 		{flag: "--temporal-address=localhost", want: "HOST:PORT"},
 		{flag: "--temporal-address=u:hunter2@localhost:7233", want: "HOST:PORT"},

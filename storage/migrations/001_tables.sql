@@ -7,6 +7,8 @@ create table conesweep_data.sweeps (
     id           integer generated always as identity primary key,
     name         text not null unique,
     revision     integer not null default 0,
+    round        integer not null default 0, -- a workflow of an earlier round must stop
+    cancelled    boolean not null default false,
     spec         text not null default '',
     plan         bytea not null default '',
     code_version text not null default '',
@@ -106,6 +108,18 @@ create table conesweep_data.links (
 );
 create index links_run_id on conesweep_data.links (run_id);
 
+-- The runs of a sweep's earlier revisions. It may want them again, so it holds them as a link does.
+create table conesweep_data.former_runs (
+    sweep_id integer not null,
+    run_id   text collate "C" not null,
+    primary key (run_id, sweep_id)
+);
+
+-- The runs of deleted sweeps, until each is removed or found to be held by another.
+create table conesweep_data.discards (
+    run_id text collate "C" not null
+);
+
 -- Counts of links, spread over shards so that writers seldom wait for each other.
 create table conesweep_data.tallies (
     sweep_id integer not null references conesweep_data.sweeps on delete cascade,
@@ -150,3 +164,14 @@ create table conesweep_data.notices (
     seen_at  timestamptz not null default now(),
     primary key (sweep_id, worker)
 );
+
+-- What each worker last said of itself.
+create table conesweep_data.workers (
+    process    text primary key, -- as in claims
+    name       text not null,
+    task_queue text not null,
+    slots      integer not null,
+    memory     bigint not null,
+    efforts    jsonb not null, -- by sweep id: its rate, and its runs in flight
+    seen_at    timestamptz not null default now()
+) with (fillfactor = 50);

@@ -3,15 +3,22 @@ package connect
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
+	"github.com/conesweep/conesweep/internal/config"
 	"github.com/conesweep/conesweep/internal/stack"
 	"github.com/conesweep/conesweep/storage"
+	"github.com/conesweep/conesweep/workflows"
 )
 
 // Clients are open connections to a stack's services.
@@ -21,25 +28,65 @@ type Clients struct {
 }
 
 // Logger writes the messages of at least a level, a line each.
-func Logger(out io.Writer, level slog.Level) *slog.Logger {
-	return slog.New(slog.NewTextHandler(out, &slog.HandlerOptions{Level: level}))
+func Logger(out io.Writer, settings config.Settings, least slog.Level) *slog.Logger {
+	options := &slog.HandlerOptions{Level: least}
+	if settings.LogJSON {
+		return slog.New(slog.NewJSONHandler(out, options))
+	}
+	return slog.New(slog.NewTextHandler(out, options))
 }
 
 // Both connects to Postgres and Temporal. The Temporal client logs to out.
-func Both(ctx context.Context, services *stack.Stack, out io.Writer) (*Clients, error) {
-	store, err := storage.Open(ctx, services.DatabaseURL)
+func Both(ctx context.Context, settings config.Settings, services *stack.Stack, out io.Writer) (*Clients, error) {
+	store, err := storage.OpenPool(ctx, services.DatabaseURL, settings.DatabaseConnections)
 	if err != nil {
 		return nil, err
 	}
-	temporal, err := client.DialContext(ctx, client.Options{
-		HostPort: services.TemporalAddress,
-		Logger:   log.NewStructuredLogger(Logger(out, slog.LevelError)),
-	})
+	least := slog.LevelError // the SDK's warnings repeat with every poll
+	if settings.LogLevel <= slog.LevelDebug {
+		least = slog.LevelDebug
+	}
+	temporal, err := dial(ctx, services.TemporalAddress, settings.Temporal, Logger(out, settings, least))
 	if err != nil {
 		store.Close()
 		return nil, fmt.Errorf("connect to Temporal at %s: %w", services.TemporalAddress, err)
 	}
 	return &Clients{Store: store, Temporal: temporal}, nil
+}
+
+func dial(ctx context.Context, address string, settings config.Temporal, logger *slog.Logger) (_ client.Client, err error) {
+	options := client.Options{HostPort: address, Namespace: settings.Namespace, Logger: log.NewStructuredLogger(logger)}
+	if options.ConnectionOptions.TLS, err = settings.TLSConfig(); err != nil {
+		return nil, err
+	}
+	if settings.APIKey != "" {
+		options.Credentials = client.NewAPIKeyStaticCredentials(settings.APIKey)
+	}
+	temporal, err := client.DialContext(ctx, options)
+	if err != nil || settings.Namespace == "" {
+		return temporal, err
+	}
+	request := &workflowservice.DescribeNamespaceRequest{Namespace: settings.Namespace}
+	if _, err := temporal.WorkflowService().DescribeNamespace(ctx, request); err != nil {
+		temporal.Close()
+		return nil, err
+	}
+	return temporal, nil
+}
+
+// Transient reports whether an error of [Both] may pass by itself. A namespace
+// may yet be created, but a password or a key that is refused stays so.
+func Transient(err error) bool {
+	_, denied := errors.AsType[*serviceerror.PermissionDenied](err)
+	return storage.Transient(err) && !denied && status.Code(err) != codes.Unauthenticated
+}
+
+// WorkerOptions are those that the settings ask for.
+func WorkerOptions(settings config.Settings, logger *slog.Logger) workflows.WorkerOptions {
+	return workflows.WorkerOptions{
+		TaskQueue: settings.TaskQueue, Slots: settings.Slots, Memory: settings.Memory,
+		CheckpointInterval: settings.CheckpointInterval, Logger: logger,
+	}
 }
 
 // Close closes the connections.

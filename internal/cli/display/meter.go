@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/conesweep/conesweep/internal/rate"
 )
 
 const (
@@ -37,14 +39,25 @@ type Meter struct {
 	columns func() int // nil unless out is a terminal
 	bar     string     // what the last line shows now
 
-	first    Reading // the first with computed runs, from which the rate is measured
+	rate     rate.Recent // from the first computed run on
 	nextLine time.Duration
+}
+
+// Terminal returns out if it is a terminal that can redraw, and else nil.
+func Terminal(out io.Writer) *os.File {
+	if wrapper, ok := out.(interface{ Unwrap() io.Writer }); ok {
+		out = wrapper.Unwrap()
+	}
+	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
+		return file
+	}
+	return nil
 }
 
 // NewMeter returns a meter that has shown nothing yet.
 func NewMeter(out io.Writer) *Meter {
 	m := &Meter{out: out, nextLine: minLineInterval}
-	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
+	if file := Terminal(out); file != nil {
 		m.columns = func() int {
 			if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
 				return columns
@@ -59,8 +72,8 @@ func NewMeter(out io.Writer) *Meter {
 func (m *Meter) Show(r Reading) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.first.Computed == 0 {
-		m.first = r
+	if r.Computed > 0 {
+		m.rate.Observe(r.Elapsed, r.Computed)
 	}
 	switch {
 	case m.columns != nil:
@@ -98,14 +111,17 @@ func (m *Meter) Clear() {
 
 func (m *Meter) describe(r Reading) string {
 	text := fmt.Sprintf("%3d%%  %d/%d runs", 100*int64(r.Finished)/int64(max(r.Total, 1)), r.Finished, r.Total)
-	computed, seconds := r.Computed-m.first.Computed, (r.Elapsed - m.first.Elapsed).Seconds()
-	if computed <= 0 || seconds <= 0 {
-		return text + "  ETA unknown"
+	return text + "  " + Outlook(r.Total-r.Finished, m.rate.PerSecond())
+}
+
+// Outlook gives a rate, and the time that the runs left will take at it.
+func Outlook(left int, perSecond float64) string {
+	if perSecond <= 0 {
+		return "ETA unknown"
 	}
-	rate := float64(computed) / seconds
 	const longest = 1e9 // seconds; more would overflow a Duration
-	left := time.Duration(min(float64(r.Total-r.Finished)/rate, longest)+0.999) * time.Second
-	return fmt.Sprintf("%s  %s  ETA %s", text, describeRate(rate), Duration(left))
+	eta := time.Duration(min(float64(left)/perSecond, longest)+0.999) * time.Second
+	return describeRate(perSecond) + "  ETA " + Duration(eta)
 }
 
 func describeRate(perSecond float64) string {

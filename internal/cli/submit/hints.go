@@ -21,7 +21,7 @@ type hints struct {
 func newHints(cmd *cobra.Command) hints {
 	h := hints{program: invocation()}
 	// Not --database-url, which may hold a password.
-	for _, name := range []string{"config", "data-dir"} {
+	for _, name := range []string{"config", "data-dir", "temporal-address", "temporal-namespace", "task-queue"} {
 		if flag := cmd.Flag(name); flag.Changed {
 			h.flags += " --" + name + " " + shell.Quote(flag.Value.String())
 		}

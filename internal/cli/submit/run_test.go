@@ -93,7 +93,7 @@ func TestRunFailsForRunsInErrorAndItsHintWorks(t *testing.T) {
 	contains(t, stdout, "3 runs", "0 computed, 3 reused", "1 error, 1 kkt, 1 stalled", "my method 1/3 0 15.0 1s")
 	contains(t, stderr, "1 run ended in error")
 
-	hint := stderr[strings.LastIndex(stderr, " sql "):]
+	hint, _, _ := strings.Cut(stderr[strings.LastIndex(stderr, " sql "):], "\n")
 	words, err := exec.Command("sh", "-c", `printf '%s\n'`+hint).Output()
 	if err != nil {
 		t.Fatal(err)
@@ -108,6 +108,30 @@ func TestListAndStatus(t *testing.T) {
 	contains(t, u.output("status", "partial"), "is unfinished: 2 of 3 runs", "my method 1/1 1 10.0")
 	_, stderr := u.expect(cli.ExitBadInput, "status", "partail")
 	contains(t, stderr, `did you mean "partial"`)
+}
+
+func TestCancelAndDeleteNeedNoTemporal(t *testing.T) {
+	u := newUser(t)
+	u.stored("partial", solver.StatusKKT)
+	contains(t, u.output("cancel", "partial"), "cancelled, with 1 of 3 runs stored", "resume")
+	contains(t, u.output("list"), "partial cancelled 3 1")
+	contains(t, u.output("status", "partial", "--watch", "--format", "json"),
+		`"state":"cancelled"`, `"by_status":{"kkt":1}`, `"eta_seconds":null,"workers":[],"in_flight":[]`)
+	contains(t, u.output("delete", "partial"), "deleted, with 1 run")
+	u.start = idleTemporal
+	for _, command := range []string{"status", "cancel", "resume", "retry", "delete"} {
+		_, stderr := u.expect(cli.ExitBadInput, command, "partial")
+		contains(t, stderr, `there is no sweep "partial"`)
+	}
+}
+
+func TestGrant(t *testing.T) {
+	u := newUser(t)
+	u.withDatabase()
+	contains(t, u.output("grant", "readers"), `Created the role "readers"`)
+	contains(t, u.output("sql", "select has_table_privilege('readers', 'summary', 'select'), has_table_privilege('readers', 'conesweep_data.runs', 'delete')",
+		"--format", "csv"), "true,false")
+	u.expect(cli.ExitBadInput, "grant", "public")
 }
 
 func TestAWrongPasswordIsAFailureAndIsNotShown(t *testing.T) {

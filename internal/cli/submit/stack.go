@@ -39,7 +39,7 @@ stack.env in that directory holds their addresses, for psql and other clients.`,
 			ctx, notices := cmd.Context(), cmd.ErrOrStderr()
 			// Connecting proves that both services answer, and creates the views.
 			services, err := stack.Host(ctx, settings, start, notices, func(services *stack.Stack) error {
-				clients, err := connect.Both(ctx, services, notices)
+				clients, err := connect.Both(ctx, settings, services, notices)
 				if err == nil {
 					clients.Close()
 				}

@@ -1,16 +1,10 @@
 package submit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"math"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,40 +12,86 @@ import (
 	"github.com/conesweep/conesweep/internal/cli"
 	"github.com/conesweep/conesweep/internal/cli/display"
 	"github.com/conesweep/conesweep/internal/suggest"
-	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
 )
 
-// shownSettings keeps the comparison to one screen.
-const shownSettings = 15
+const clearScreen = "\x1b[H\x1b[2J"
+
+// statusView is one `submit status`.
+type statusView struct {
+	out, notices io.Writer
+	hints        hints
+	json, watch  bool
+}
 
 func statusCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "status SWEEP",
-		Short:   "Show how far a sweep is, and compare its methods so far",
-		Example: "  submit status quickstart",
-		Args:    one("the name of a sweep"),
-		RunE: func(cmd *cobra.Command, arguments []string) error {
-			return withStore(cmd, func(ctx context.Context, store *storage.Store) error {
-				found, err := findSweep(ctx, store, arguments[0])
-				if err != nil {
-					return err
-				}
-				progress, err := store.Progress(ctx, found)
-				if err != nil {
-					return err
-				}
-				out := cmd.OutOrStdout()
-				fmt.Fprintf(out, "Sweep %s is %s: %d of %s, %d computed, %d reused.\nSubmitted: %s\n",
-					display.Escape(found.Name), state(progress), progress.Finished, display.Count(progress.Total, "run"),
-					progress.Computed, progress.Reused, localTime(found.SubmittedAt))
-				for _, notice := range progress.Notices {
-					fmt.Fprintln(out, describeNotice(notice))
-				}
-				return printOutcome(ctx, out, store, progress)
-			})
+	var view statusView
+	var format string
+	cmd := &cobra.Command{
+		Use:   "status SWEEP",
+		Short: "Show how far a sweep is, who is computing what, and the comparison so far",
+		Example: `  submit status quickstart
+  submit status quickstart --watch
+  submit status quickstart --format json`,
+		Args: one("the name of a sweep"),
+		RunE: func(cmd *cobra.Command, arguments []string) (err error) {
+			if view.json, err = choose("format", format, map[string]bool{"text": false, "json": true}); err != nil {
+				return err
+			}
+			view.out, view.notices, view.hints = cmd.OutOrStdout(), cmd.ErrOrStderr(), newHints(cmd)
+			return withSweep(cmd, arguments[0], view.follow)
 		},
 	}
+	cmd.Flags().BoolVar(&view.watch, "watch", false, "show it again every 2 s, until the sweep is done or cancelled")
+	cmd.Flags().StringVar(&format, "format", "text", "`text`, or json: an object on one line")
+	offer(cmd, "format", "text", "json")
+	return cmd
+}
+
+// follow shows the status once, or with --watch for as long as it may change.
+func (v *statusView) follow(ctx context.Context, store *storage.Store, sweep storage.Sweep) error {
+	for {
+		status, err := takeSnapshot(ctx, store, sweep.Name, !v.json)
+		switch {
+		case v.watch && ctx.Err() != nil:
+			return nil // Ctrl-C is how a watch ends
+		case v.watch && (storage.Transient(err) || errors.Is(err, storage.ErrSuperseded)):
+			fmt.Fprintf(v.notices, "Trying again: %s\n", display.Escape(err.Error()))
+		case err != nil:
+			return err
+		default:
+			if err := v.show(status); err != nil || !v.watch || status.Done() || status.Cancelled {
+				return err
+			}
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(storage.ReportInterval):
+		}
+	}
+}
+
+func (v *statusView) show(status *snapshot) error {
+	switch {
+	case v.json:
+		return status.printJSON(v.out)
+	case v.watch && display.Terminal(v.out) != nil:
+		fmt.Fprint(v.out, clearScreen)
+	case v.watch:
+		defer fmt.Fprintln(v.out)
+	}
+	return status.printText(v.out, v.hints)
+}
+
+// withSweep gives work the database and the sweep of a name, and starts no Temporal.
+func withSweep(cmd *cobra.Command, name string, work func(context.Context, *storage.Store, storage.Sweep) error) error {
+	return withStore(cmd, func(ctx context.Context, store *storage.Store) error {
+		found, err := findSweep(ctx, store, name)
+		if err != nil {
+			return err
+		}
+		return work(ctx, store, found)
+	})
 }
 
 // findSweep answers an unknown name with the nearest known one.
@@ -72,50 +112,13 @@ func findSweep(ctx context.Context, store *storage.Store, name string) (storage.
 }
 
 func state(progress storage.Progress) string {
-	if progress.Done() {
+	switch {
+	case progress.Done():
 		return "done"
+	case progress.Cancelled:
+		return "cancelled"
 	}
 	return "unfinished"
 }
 
 func localTime(moment time.Time) string { return moment.Local().Format(time.DateTime) }
-
-// printOutcome shows the verdicts and the comparison of the runs finished so far.
-func printOutcome(ctx context.Context, out io.Writer, store *storage.Store, progress storage.Progress) error {
-	rows, err := store.Compare(ctx, progress.Sweep)
-	if err != nil || len(rows) == 0 {
-		return err
-	}
-	fmt.Fprintf(out, "Verdicts: %s\n\n", describeVerdicts(progress.ByStatus))
-	table := display.NewTable(out, display.Left("method"), display.Right("solved"), display.Right("n/a"),
-		display.Right("iterations"), display.Right("time"), display.Right("residual"))
-	for _, row := range rows[:min(len(rows), shownSettings)] {
-		cells := []string{row.Setting, fmt.Sprintf("%d/%d", row.Solved, row.Runs-row.NotApplicable), strconv.Itoa(row.NotApplicable), "-", "-", "-"}
-		if !math.IsNaN(row.MedianIterations) {
-			cells[3] = fmt.Sprintf("%.1f", row.MedianIterations)
-			cells[4] = display.Duration(time.Duration(row.MedianSeconds * float64(time.Second)))
-			cells[5] = fmt.Sprintf("%.1e", row.MedianResidual)
-		}
-		table.Row(cells...)
-	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
-	if rest := len(rows) - shownSettings; rest > 0 {
-		fmt.Fprintf(out, "... and %s that solved no more\n", display.Count(rest, "other setting"))
-	}
-	_, err = fmt.Fprintln(out, "\nIterations, time and KKT residual are medians. n/a: the method does not apply.")
-	return err
-}
-
-// describeVerdicts lists the commonest first.
-func describeVerdicts(counts map[solver.Status]int) string {
-	statuses := slices.SortedFunc(maps.Keys(counts), func(a, b solver.Status) int {
-		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
-	})
-	parts := make([]string, len(statuses))
-	for i, status := range statuses {
-		parts[i] = fmt.Sprintf("%d %s", counts[status], status)
-	}
-	return display.Escape(strings.Join(parts, ", "))
-}

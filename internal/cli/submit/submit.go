@@ -38,6 +38,7 @@ Exit status: 0 done, whatever the verdicts; 1 a failure, or runs in error;
 	root.AddCommand(
 		runCommand(start), listCommand(), statusCommand(), showCommand(), sqlCommand(),
 		solveCommand(), algorithmsCommand(), familiesCommand(), stackCommand(start),
+		cancelCommand(), resumeCommand(start), retryCommand(start), deleteCommand(), grantCommand(),
 	)
 	return root
 }
@@ -87,7 +88,7 @@ func withStore(cmd *cobra.Command, work func(context.Context, *storage.Store) er
 		return err
 	}
 	defer func() { err = errors.Join(err, services.Close()) }()
-	store, err := storage.Open(ctx, services.DatabaseURL)
+	store, err := storage.OpenPool(ctx, services.DatabaseURL, settings.DatabaseConnections)
 	if err != nil {
 		return err
 	}

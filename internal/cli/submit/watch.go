@@ -1,7 +1,9 @@
 package submit
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -23,22 +25,24 @@ const (
 	pollerLifetime = 75 * time.Second
 )
 
-// watch shows a sweep's progress, and what holds it up, until stop is called.
-func (s *submission) watch(ctx context.Context, registered storage.Sweep) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
+// watch shows a sweep's progress, and what holds it up, until stop is called. The
+// returned context ends if the sweep is cancelled, revised or deleted, of which
+// a workflow without workers would never learn.
+func (s *submission) watch(ctx context.Context, registered storage.Sweep) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
 	var watchers sync.WaitGroup
-	watchers.Go(func() { s.watchProgress(ctx, registered) })
+	watchers.Go(func() { s.watchProgress(ctx, registered, cancel) })
 	if !s.services.OwnsTemporal {
 		watchers.Go(func() { s.watchWorkers(ctx) })
 	}
-	return func() {
-		cancel()
+	return ctx, func() {
+		cancel(nil)
 		watchers.Wait()
 		s.meter.Clear()
 	}
 }
 
-func (s *submission) watchProgress(ctx context.Context, registered storage.Sweep) {
+func (s *submission) watchProgress(ctx context.Context, registered storage.Sweep, end context.CancelCauseFunc) {
 	began := time.Now()
 	noticed := map[storage.Notice]bool{}
 	away := false
@@ -46,6 +50,12 @@ func (s *submission) watchProgress(ctx context.Context, registered storage.Sweep
 		progress, err := s.Store.Progress(ctx, registered)
 		if storage.Transient(err) && ctx.Err() == nil && !away {
 			fmt.Fprintf(s.meter, "Waiting for the database: %v\n", err)
+		}
+		switch {
+		case errors.Is(err, storage.ErrSuperseded):
+			end(storage.ErrSuperseded)
+		case progress.Cancelled && !progress.Done():
+			end(storage.ErrCancelled)
 		}
 		if away = err != nil; away {
 			return
@@ -76,7 +86,7 @@ func (s *submission) watchWorkers(ctx context.Context) {
 // unattended reports whether Temporal knows of no live worker. It asks about
 // workflow tasks, for which a worker polls even when all its slots are busy.
 func (s *submission) unattended(ctx context.Context) bool {
-	queue, err := s.Temporal.DescribeTaskQueue(ctx, workflows.DefaultTaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
+	queue, err := s.Temporal.DescribeTaskQueue(ctx, cmp.Or(s.settings.TaskQueue, workflows.DefaultTaskQueue), enums.TASK_QUEUE_TYPE_WORKFLOW)
 	return err == nil && !slices.ContainsFunc(queue.GetPollers(), func(poller *taskqueue.PollerInfo) bool {
 		return time.Since(poller.GetLastAccessTime().AsTime()) < pollerLifetime
 	})

@@ -7,22 +7,23 @@ import (
 	"errors"
 	"io"
 	"log/slog"
-	"runtime"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/conesweep/conesweep/internal/cli"
 	"github.com/conesweep/conesweep/internal/cli/connect"
 	"github.com/conesweep/conesweep/internal/config"
 	"github.com/conesweep/conesweep/internal/stack"
-	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/workflows"
 )
 
 const (
 	firstPause = 250 * time.Millisecond
-	maxPause   = 10 * time.Second
+	maxPause   = 5 * time.Second
+	// stopTimeout is short of the 10 s that most supervisors allow.
+	stopTimeout = 9 * time.Second
 )
 
 // New returns the program's command.
@@ -34,7 +35,9 @@ func New() *cobra.Command {
 
 With no address configured, the worker serves the "submit stack" of its data
 directory. It waits for services that are not up yet. On Ctrl-C or SIGTERM it
-saves its runs in flight and hands them back.`,
+saves its runs in flight and hands them back, within 10 s.
+
+TLS and API keys are set in the environment or the config file: see docs/fleets.md.`,
 		Example: `  worker --slots 4
   CONESWEEP_DATABASE_URL=postgres://me@db/sweeps CONESWEEP_TEMPORAL_ADDRESS=temporal:7233 worker`,
 		Args: cobra.NoArgs,
@@ -44,11 +47,16 @@ saves its runs in flight and hands them back.`,
 				return cli.BadInput(err)
 			}
 			out := cmd.ErrOrStderr()
-			return (&process{settings, out, connect.Logger(out, slog.LevelInfo)}).run(cmd.Context())
+			p := &process{settings: settings, out: out, log: connect.Logger(out, settings, settings.LogLevel)}
+			return p.run(cmd.Context())
 		},
 	}
 	config.AddFlags(cmd.Flags())
-	config.AddSlotsFlag(cmd.Flags())
+	config.AddWorkerFlags(cmd.Flags())
+	cmd.Flags().String("database-connections", "", "open at most `N` connections to Postgres (default 4)")
+	cmd.Flags().String("listen", "", "serve metrics and health checks on `[HOST:]PORT`, or off (default 127.0.0.1:9464)")
+	cmd.Flags().String("log-format", "", "log as `text` or json (default text)")
+	cmd.Flags().String("log-level", "", "log from `LEVEL` on: debug, info, warn or error (default info)")
 	return cmd
 }
 
@@ -56,17 +64,43 @@ type process struct {
 	settings config.Settings
 	out      io.Writer
 	log      *slog.Logger
+	monitor  monitor
 }
 
-// run serves one `submit stack` after another, or the configured services.
+// run returns within stopTimeout of the end of ctx, whatever the services do.
 func (p *process) run(ctx context.Context) error {
+	if p.settings.Listen != config.ListenOff {
+		address, stop, err := p.monitor.listen(p.settings.Listen)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		p.log.Info("serving /metrics, /healthz and /readyz", "listen", address)
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- p.serve(ctx) }()
+	select {
+	case err := <-ended:
+		if ctx.Err() == nil {
+			return err
+		}
+	case <-ctx.Done():
+		p.log.Info("stopping: saving the runs in flight")
+		select {
+		case <-ended:
+		case <-time.After(stopTimeout):
+			p.log.Warn("a service does not answer; the runs in flight will move on from their last checkpoints")
+		}
+	}
+	p.log.Info("stopped")
+	return nil
+}
+
+// serve serves one `submit stack` after another, or the configured services.
+func (p *process) serve(ctx context.Context) error {
 	for {
 		err := p.serveStack(ctx)
-		switch {
-		case ctx.Err() != nil:
-			p.log.Info("stopped")
-			return nil //nolint:nilerr // being stopped is how a worker ends
-		case !errors.Is(err, stack.ErrStopped):
+		if !errors.Is(err, stack.ErrStopped) {
 			return err
 		}
 		p.log.Warn(err.Error())
@@ -74,7 +108,7 @@ func (p *process) run(ctx context.Context) error {
 }
 
 func (p *process) serveStack(ctx context.Context) (err error) {
-	services, err := stack.Await(ctx, p.settings, p.out)
+	services, err := stack.Await(ctx, p.settings, slog.NewLogLogger(p.log.Handler(), slog.LevelInfo).Writer())
 	if err != nil {
 		return err
 	}
@@ -87,19 +121,20 @@ func (p *process) serveStack(ctx context.Context) (err error) {
 	}
 	defer clients.Close()
 
-	slots := cmp.Or(p.settings.Slots, runtime.GOMAXPROCS(0))
-	worker := workflows.NewWorker(clients.Temporal, clients.Store, workflows.WorkerOptions{Slots: slots, Logger: p.log})
-	stop := make(chan any)
-	context.AfterFunc(ctx, func() { close(stop) })
-	p.log.Info("ready", "temporal", services.TemporalAddress, "slots", slots)
-	return cmp.Or(worker.Run(stop), context.Cause(ctx))
+	worker := workflows.NewWorker(clients.Temporal, clients.Store, connect.WorkerOptions(p.settings, p.log))
+	p.monitor.serving.Store(&service{worker, clients.Temporal})
+	defer p.monitor.serving.Store(nil)
+	options := worker.Options()
+	p.log.Info("ready", "worker", options.Name, "temporal", services.TemporalAddress, "task_queue", options.TaskQueue,
+		"slots", options.Slots, "memory", humanize.IBytes(uint64(options.Memory)))
+	return cmp.Or(worker.Run(ctx), context.Cause(ctx))
 }
 
 // connect tries until both services answer, or one refuses for good.
 func (p *process) connect(ctx context.Context, services *stack.Stack) (*connect.Clients, error) {
 	for pause := firstPause; ; pause = min(2*pause, maxPause) {
-		clients, err := connect.Both(ctx, services, p.out)
-		if !storage.Transient(err) {
+		clients, err := connect.Both(ctx, p.settings, services, p.out)
+		if !connect.Transient(err) {
 			return clients, err
 		}
 		if ctx.Err() == nil {
