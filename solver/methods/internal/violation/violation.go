@@ -1,5 +1,5 @@
-// Package violation holds the method of "A globally convergent SQP-type method with the least
-// constraint violation for nonlinear semidefinite programming". Equation numbers are the paper's. Its G
+// Package violation holds the globally convergent SQP-type method with the least constraint violation
+// for nonlinear semidefinite programs. Equation numbers are those of its paper. Its G
 // is -X here, its Y is Z, and its mu is -y.
 package violation
 
