@@ -25,15 +25,8 @@ func Mul(dst, a, b matrix.Blocks) {
 // Symmetrize replaces m by (m + m') / 2.
 func Symmetrize(m matrix.Blocks) {
 	for _, block := range m.Block {
-		if block.Diagonal {
-			continue
-		}
-		n := block.Order
-		for i := range n {
-			for j := range i {
-				mean := (block.Data[i*n+j] + block.Data[j*n+i]) / 2
-				block.Data[i*n+j], block.Data[j*n+i] = mean, mean
-			}
+		if !block.Diagonal {
+			dense.Symmetrize(block.Data, block.Order)
 		}
 	}
 }
@@ -60,18 +53,28 @@ func TraceOfProduct(a, b matrix.Blocks) float64 {
 type Factor struct {
 	L matrix.Blocks
 
-	scratch matrix.Blocks
-	eigen   dense.Eigen
+	eigen dense.Eigen
 }
 
 // NewFactor returns room for the factorization of matrices of a layout.
 func NewFactor(layout matrix.Layout) *Factor {
-	return &Factor{L: matrix.NewBlocks(layout), scratch: matrix.NewBlocks(layout)}
+	return &Factor{L: matrix.NewBlocks(layout)}
 }
 
 // Of factors m, and reports whether it is positive definite. The other methods need it to be.
 func (f *Factor) Of(m matrix.Blocks) bool {
 	copy(f.L.Data, m.Data)
+	return f.inPlace()
+}
+
+// OfStep is Of for m + length * step.
+func (f *Factor) OfStep(m matrix.Blocks, length float64, step matrix.Blocks) bool {
+	copy(f.L.Data, m.Data)
+	dense.Axpy(length, step.Data, f.L.Data)
+	return f.inPlace()
+}
+
+func (f *Factor) inPlace() bool {
 	for _, block := range f.L.Block {
 		if !block.Diagonal {
 			if !dense.Cholesky(block.Data, block.Order) {
@@ -114,19 +117,17 @@ func (f *Factor) Inverse(dst matrix.Blocks) {
 }
 
 // Reach returns the t at which M + t step becomes singular, -1 / lambda_min(M^-1 step), or else +Inf.
+// For large blocks it is an estimate, so check the step that it leads to.
 func (f *Factor) Reach(step matrix.Blocks) float64 {
-	copy(f.scratch.Data, step.Data)
 	least := 0.0
 	for k, block := range f.L.Block {
-		scaled, n := f.scratch.Block[k].Data, block.Order
-		if block.Diagonal {
-			for i, root := range block.Data {
-				least = min(least, scaled[i]/(root*root))
-			}
+		if !block.Diagonal {
+			least = min(least, f.eigen.MinRelative(step.Block[k].Data, block.Data, block.Order))
 			continue
 		}
-		dense.Congruence(scaled, block.Data, n)
-		least = min(least, f.eigen.Min(scaled, n))
+		for i, root := range block.Data {
+			least = min(least, step.Block[k].Data[i]/(root*root))
+		}
 	}
 	return 1 / math.Abs(least)
 }

@@ -32,20 +32,49 @@ func (e *Eigen) MinEstimate(a []float64, n int) float64 {
 	return e.Min(a, n)
 }
 
+// MinRelative estimates the smallest eigenvalue lambda of L^-1 a L^-T, for a step length. For large
+// orders it does not form that matrix, and stops once a Ritz value has settled to about 1% of
+// max(|lambda|, 1). So it may err on either side, and a caller must check its step.
+func (e *Eigen) MinRelative(a, factor []float64, n int) float64 {
+	const formedOrder, first, checkEvery = 24, 9, 3
+	l := &e.lanczos
+	if n <= formedOrder {
+		l.basis = append(l.basis[:0], a[:n*n]...)
+		Congruence(l.basis, factor, n)
+		return e.Min(l.basis, n)
+	}
+	limit, ritz := l.begin(n, min(n, 60)), math.Inf(1)
+	for k := 1; k <= limit; k++ {
+		copy(l.solved, l.basis[(k-1)*n:])
+		impl.Dtrsv(blas.Lower, blas.Trans, blas.NonUnit, n, factor, n, l.solved, 1)
+		MulVecT(l.basis[k*n:], a, l.solved, n, n)
+		SolveLowerRows(factor, n, l.basis[k*n:], 1)
+		length := l.extend(n, k)
+		if !finite(length) {
+			return math.NaN()
+		}
+		if exhausted := length < 1e-12; exhausted || k >= first-checkEvery && k%checkEvery == 0 {
+			before := ritz
+			if ritz = l.projected.smallest(); exhausted || before-ritz < 0.003*max(math.Abs(ritz), 1) {
+				break
+			}
+		}
+		Scale(1/length, l.basis[k*n:(k+1)*n])
+	}
+	return ritz
+}
+
 type lanczos struct {
-	basis, overlaps []float64
-	projected       tridiagonal // the last coupling leads to the next basis vector
+	basis, overlaps, solved []float64
+	projected               tridiagonal // the last coupling leads to the next basis vector
 }
 
 func (l *lanczos) estimate(a []float64, n int) (float64, bool) {
 	const checkEvery = 6
-	limit := min(n/2, 150)
-	l.basis, l.overlaps = resize(l.basis, (limit+1)*n), resize(l.overlaps, limit)
-	t := &l.projected
-	t.diagonal, t.coupling = t.diagonal[:0], t.coupling[:0]
-	startVector(l.basis[:n])
+	limit := l.begin(n, min(n/2, 150))
 	for k := 1; k <= limit; k++ {
-		length := l.extend(a, n, k)
+		MulVecT(l.basis[k*n:], a, l.basis[(k-1)*n:], n, n)
+		length := l.extend(n, k)
 		exhausted := length < 1e-12
 		if k%checkEvery == 0 || exhausted {
 			if bound, ok := l.lowerBound(n); ok || exhausted {
@@ -55,6 +84,15 @@ func (l *lanczos) estimate(a []float64, n int) (float64, bool) {
 		Scale(1/length, l.basis[k*n:(k+1)*n])
 	}
 	return 0, false
+}
+
+// begin makes room for so many steps, which it returns, and sets the first basis vector.
+func (l *lanczos) begin(n, steps int) int {
+	l.basis, l.overlaps, l.solved = resize(l.basis, (steps+1)*n), resize(l.overlaps, steps), resize(l.solved, n)
+	t := &l.projected
+	t.diagonal, t.coupling = t.diagonal[:0], t.coupling[:0]
+	startVector(l.basis[:n])
+	return steps
 }
 
 // startVector fills x with a unit vector that is always the same, has no small
@@ -69,11 +107,10 @@ func startVector(x []float64) {
 	Scale(1/Norm(x), x)
 }
 
-// extend sets basis vector k, orthogonal to all before it, and returns its length.
-func (l *lanczos) extend(a []float64, n, k int) float64 {
+// extend makes basis vector k, the image of the one before, orthogonal to all before it, and returns its length.
+func (l *lanczos) extend(n, k int) float64 {
 	t := &l.projected
 	current, next := l.basis[(k-1)*n:k*n], l.basis[k*n:(k+1)*n]
-	MulVecT(next, a, current, n, n)
 	diagonal := Dot(current, next)
 	Axpy(-diagonal, current, next)
 	if k > 1 {

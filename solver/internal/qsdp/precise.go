@@ -100,10 +100,9 @@ func (p *Precise) Step(ctx context.Context) (Progress, error) {
 	p.solveNewton(1)
 	reach := s.chooseCentering(&progress, gap)
 
-	// The duality gap is <S, Sigma> plus d' times the dual residual. A step goes for the larger part.
 	share := 1 - progress.Centering*progress.Centering
-	if hidden := math.Abs(dense.Dot(s.Point.X, s.residual.dual)); hidden > 2*gap {
-		progress.Centering, share = min(1, max(progress.Centering, 0.15*hidden/gap)), 1
+	if least := LeastCentering(s.Point.X, s.residual.dual, gap); least > 0 {
+		progress.Centering, share = max(progress.Centering, least), 1
 	}
 	s.aimCorrector(progress)
 	p.solveNewton(share)

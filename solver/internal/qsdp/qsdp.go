@@ -10,8 +10,6 @@
 package qsdp
 
 import (
-	"math"
-
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/saddle"
@@ -36,8 +34,8 @@ type Solver struct {
 	// Point is the iterate: d, zeta and Sigma.
 	Point *solver.Point
 	Slack matrix.Blocks // S
-	// Inexact says that rounding errors kept the last step from meeting its linear equations.
-	Inexact bool
+	// Strict makes a step that rounding errors spoil an ErrBreakdown, for a caller who has a remedy.
+	Strict bool
 
 	problem Problem
 	order   int // of S
@@ -53,9 +51,8 @@ type Solver struct {
 	scaledRest matrix.Blocks // residual.slack, scaled
 	best       *solver.Point
 	pivot      bool // elimination has proved too inaccurate
-
-	firstGap float64 // <S, Sigma> at the start
-	dualRest float64 // the fraction of the first dual residual that is left
+	inexact    bool // the last direction leaves a defect
+	pacer      Pacer
 }
 
 // residual holds the left-hand sides of the three linear equations, with S moved to the left.
@@ -91,36 +88,37 @@ func New(s solver.Structure) *Solver {
 	}
 }
 
-// Start takes in a problem, and begins at d = 0 with S and Sigma multiples of the identity that are
-// large for its data, as in Toh, Todd and Tutuncu's SDPT3.
+// Start takes in a problem, and begins at d = 0 with S and Sigma multiples of the identity.
 func (s *Solver) Start(p Problem) {
-	s.problem, s.pivot, s.Inexact = p, false, false
+	s.problem, s.pivot = p, false
 	s.schur.Load(p.Operator, len(p.Gradient))
 	clear(s.Point.X)
 	clear(s.Point.Y)
 	clear(s.Point.Z.Data)
 	clear(s.Slack.Data)
 	for b, block := range s.Slack.Block {
-		root := math.Sqrt(float64(block.Order))
-		slack, dual := max(10, root, dense.Norm(p.Matrix.Block[b].Data)), max(10, root)
-		s.schur.Norms(b, func(k int, norm float64) {
-			slack = max(slack, norm)
-			dual = max(dual, float64(block.Order)*(1+math.Abs(p.Gradient[k]))/(1+norm))
-		})
+		slack, dual := StartingScales(p, &s.schur, b)
 		for i := range block.Order {
 			block.Add(i, i, slack)
 			s.Point.Z.Block[b].Add(i, i, dual)
 		}
 	}
-	s.firstGap, s.dualRest = dense.Dot(s.Slack.Data, s.Point.Z.Data), 1
+	s.pacer.Start(dense.Dot(s.Slack.Data, s.Point.Z.Data))
+}
+
+// Continue moves a started solver to the iterate of another.
+func (s *Solver) Continue(point *solver.Point, slack matrix.Blocks, pacer Pacer) {
+	s.Point.Set(point)
+	copy(s.Slack.Data, slack.Data)
+	s.pacer = pacer
 }
 
 // State passes the iterate to or from a checkpoint, for a solver that has been started.
 func (s *Solver) State(state *solver.State) {
 	state.Point(s.Point)
 	state.Floats(s.Slack.Data)
-	state.Bool(&s.pivot, &s.Inexact)
-	state.Float(&s.dualRest)
+	state.Bool(&s.pivot)
+	s.pacer.State(state)
 }
 
 // measure computes the residual at the iterate.

@@ -45,13 +45,19 @@ func (s *Solver) step(ctx context.Context) (Progress, error) {
 	if err := ctx.Err(); err != nil {
 		return progress, err
 	}
-	share := s.pace(progress.Centering * gap)
+	share := s.pacer.Share(progress.Centering * gap)
+	dense.Scale(share, s.residual.dual)
 	s.solveNewton(true)
+	if s.Strict && s.inexact {
+		if s.measureDefect(); Spoils(s.problem, s.Point.X, s.residual.dual, s.defect.dual, gap, progress.Centering) {
+			return progress, ErrBreakdown
+		}
+	}
 	progress.PrimalStep, progress.DualStep = s.stepLengths(0.9 + 0.09*reach)
 	if err := s.advance(&progress); err != nil {
 		return progress, err
 	}
-	s.dualRest *= 1 - share*progress.DualStep
+	s.pacer.Removed(share * progress.DualStep)
 	return progress, nil
 }
 
@@ -59,9 +65,7 @@ func (s *Solver) step(ctx context.Context) (Progress, error) {
 func (s *Solver) chooseCentering(progress *Progress, gap float64) (reach float64) {
 	primal, dual := s.stepLengths(1)
 	reach = min(primal, dual)
-	if gap > 0 {
-		progress.Centering = min(1, math.Pow(max(s.gapAfter(primal, dual), 0)/gap, max(1, 3*reach*reach)))
-	}
+	progress.Centering = Centering(gap, s.gapAfter(primal, dual), reach)
 	return reach
 }
 
@@ -71,20 +75,6 @@ func (s *Solver) aimCorrector(progress Progress) {
 		c.aim(s.target.Block[b].Data, progress.Centering*progress.Barrier,
 			s.direction.scaledSlack.Block[b].Data, s.direction.scaledDual.Block[b].Data)
 	}
-}
-
-// pace scales the dual residual down to the share that this step is to remove, and returns that share.
-// Where no Sigma is strictly feasible, d grows like the gap over that residual, and its rounding errors
-// with it. So the residual may fall faster than the gap, but only by a bounded factor.
-func (s *Solver) pace(aimedGap float64) float64 {
-	const lead = 1e3
-	keep := aimedGap / s.firstGap / lead
-	if !(keep > 0) {
-		return 1
-	}
-	share := max(0, 1-keep/s.dualRest)
-	dense.Scale(share, s.residual.dual)
-	return share
 }
 
 // factor scales the cones at the iterate, and factors the Schur matrix H + A* (W . W + sigma)^-1 A.
@@ -149,23 +139,13 @@ func (s *Solver) solveNewton(final bool) {
 			}
 			return
 		}
-		s.Inexact = defect > enough && s.spoils(defect)
+		s.inexact = defect > enough
 		copy(d.slack.Data, s.residual.slack.Data)
 		s.problem.Operator.Apply(d.slack, 1, d.X)
 		dense.Axpy(s.problem.Stabilization, d.Z.Data, d.slack.Data)
 	}
 	copy(d.scaledSlack.Data, s.target.Data)
 	dense.Axpy(-1, d.scaledDual.Data, d.scaledSlack.Data)
-}
-
-// spoils reports whether a defect of the dual equation matters: if it outweighs <S, Sigma>, or if the
-// dual residual, which it keeps from falling, has become the larger part of the duality gap.
-func (s *Solver) spoils(defect float64) bool {
-	p := &s.problem
-	gap := dense.Dot(s.Slack.Data, s.Point.Z.Data)
-	relativeGap := gap / (1 + math.Abs(dense.Dot(p.Gradient, s.Point.X)))
-	hidden := max(math.Abs(dense.Dot(s.Point.X, s.defect.dual)), math.Abs(dense.Dot(s.Point.X, s.residual.dual))/2)
-	return hidden > gap || defect > relativeGap*(1+dense.MaxAbs(p.Gradient))
 }
 
 // tolerableDefect is small against the residual that the step is to remove, or against the gap.

@@ -74,7 +74,7 @@ var (
 		}}
 	predictorCorrector = phase{name: "predictor-corrector", form: presolve.Reduce, budget: 200,
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
-			return startWith(conic.PredictorCorrector, form, nil)
+			return startWith(conic.PredictorCorrector, form, solver.Settings{"direction": solver.Word("hkm")})
 		}}
 	interiorPoint = phase{name: "interior point", form: unchanged, budget: 300,
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {

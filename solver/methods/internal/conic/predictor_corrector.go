@@ -8,30 +8,34 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/internal/hkm"
 	"github.com/conesweep/conesweep/solver/internal/qsdp"
 )
 
 // PredictorCorrector runs the subproblem solver on a problem that is its own subproblem.
 var PredictorCorrector = solver.Algorithm{
 	Name:    "predictor-corrector",
-	Summary: "Mehrotra's interior-point method with Nesterov-Todd scaling, for affine constraints and a convex quadratic objective",
+	Summary: "Mehrotra's interior-point method, for affine constraints and a convex quadratic objective",
 	Params: []solver.Param{
+		solver.Choice("direction", []string{"nt", "hkm"}, "Nesterov-Todd throughout, or on linear problems without equalities the cheaper HRVW/KSH/M for as long as it is accurate"),
 		solver.Integer("patience", 20, 1, 1_000_000, "the run stops after this many iterations in a row with a primal or dual step below 0.01"),
 		solver.Flag("precise", true, "go on with QR factorizations once the Schur matrix is too ill conditioned; for linear problems without equalities"),
 	},
 	New: newPredictorCorrector,
 }
 
+// predictorCorrector has up to three stages. Each takes over when rounding errors end the one before.
 type predictorCorrector struct {
-	patience     int
-	mayBePrecise bool
+	params solver.Settings
 
+	quick      *hkm.Solver
 	solver     *qsdp.Solver
-	precise    *qsdp.Precise // once it has taken over
+	precise    *qsdp.Precise // continues solver
 	shortSteps int
 
-	start []float64 // the subproblem's d is the way from here
-	point *solver.Point
+	structure  solver.Structure
+	subproblem qsdp.Problem // its d is the way from the start
+	point      *solver.Point
 }
 
 func newPredictorCorrector(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
@@ -46,10 +50,22 @@ func newPredictorCorrector(problem *solver.Evaluator, params solver.Settings) (s
 	if !convex {
 		return nil, solver.NotApplicable("the objective is not convex")
 	}
-	m := &predictorCorrector{patience: params.Integer("patience"), solver: qsdp.New(problem.Structure), start: slices.Clone(point.X), point: point}
-	m.solver.Start(qsdp.Problem{Hessian: hessian, Values: problem.Values(m.start), Derivatives: problem.Derivatives(m.start)})
-	m.mayBePrecise = params.Flag("precise") && m.solver.CanBePrecise()
+	m := &predictorCorrector{
+		params: params, structure: problem.Structure, point: point,
+		subproblem: qsdp.Problem{Hessian: hessian, Values: problem.Values(point.X), Derivatives: problem.Derivatives(point.X)},
+	}
+	if params.Choice("direction") == "hkm" && hkm.Serves(m.subproblem) {
+		m.quick = hkm.New(m.structure, m.subproblem)
+	} else {
+		m.startSolver()
+	}
 	return m, nil
+}
+
+func (m *predictorCorrector) startSolver() {
+	m.quick, m.solver = nil, qsdp.New(m.structure)
+	m.solver.Start(m.subproblem)
+	m.solver.Strict = m.params.Flag("precise") && m.solver.CanBePrecise()
 }
 
 // convexHessian returns the objective's Hessian, nil if it is zero, and whether it is psd up to rounding.
@@ -72,26 +88,40 @@ func convexHessian(problem *solver.Evaluator, at *solver.Point) ([]float64, bool
 }
 
 func (m *predictorCorrector) Point() *solver.Point {
-	m.point.Set(m.solver.Point)
-	dense.Axpy(1, m.start, m.point.X)
+	var iterate *solver.Point
+	if m.quick != nil {
+		iterate = m.quick.Point
+	} else {
+		iterate = m.solver.Point
+	}
+	m.point.Y, m.point.Z = iterate.Y, iterate.Z
+	copy(m.point.X, iterate.X)
+	dense.Axpy(1, m.structure.Start, m.point.X)
 	return m.point
 }
 
 func (m *predictorCorrector) State(s *solver.State) {
-	precise := m.precise != nil
-	if s.Bool(&precise); precise && m.precise == nil {
+	quick, precise := m.quick != nil, m.precise != nil
+	s.Bool(&quick, &precise)
+	s.Int(&m.shortSteps)
+	if !quick && m.solver == nil {
+		m.startSolver()
+	}
+	if precise && m.precise == nil {
 		m.precise = qsdp.NewPrecise(m.solver)
 	}
-	if precise {
+	switch {
+	case m.quick != nil:
+		m.quick.State(s)
+	case precise:
 		m.precise.State(s)
-	} else {
+	default:
 		m.solver.State(s)
 	}
-	s.Int(&m.shortSteps)
 }
 
 func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) error {
-	if m.shortSteps >= m.patience {
+	if m.shortSteps >= m.params.Integer("patience") {
 		return solver.Stalled("the steps have become too short")
 	}
 	progress, err := m.step(ctx)
@@ -105,21 +135,31 @@ func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) erro
 	notes.Number("dual_step", progress.DualStep)
 	notes.Number("barrier", progress.Barrier)
 	notes.Number("centering", progress.Centering)
-	if m.precise != nil {
-		notes.Text("factorization", "qr")
+	switch {
+	case m.quick != nil:
+		notes.Text("stage", "hkm")
+	case m.precise != nil:
+		notes.Text("stage", "qr")
+	default:
+		notes.Text("stage", "nt")
 	}
 	return err
 }
 
-// step takes an ordinary step for as long as those are accurate, and precise ones from then on.
+// step takes a step of the first stage that is still accurate.
 func (m *predictorCorrector) step(ctx context.Context) (qsdp.Progress, error) {
 	if m.precise != nil {
 		return m.precise.Step(ctx)
 	}
-	if !m.solver.Inexact || !m.mayBePrecise {
-		if progress, err := m.solver.Step(ctx); !m.mayBePrecise || !errors.Is(err, qsdp.ErrBreakdown) {
+	if quick := m.quick; quick != nil {
+		if progress, err := quick.Step(ctx); !errors.Is(err, qsdp.ErrBreakdown) {
 			return progress, err
 		}
+		m.startSolver()
+		m.solver.Continue(quick.Point, quick.Slack, quick.Pacer)
+	}
+	if progress, err := m.solver.Step(ctx); !m.solver.Strict || !errors.Is(err, qsdp.ErrBreakdown) {
+		return progress, err
 	}
 	m.precise = qsdp.NewPrecise(m.solver)
 	if err := m.precise.Begin(); err != nil {

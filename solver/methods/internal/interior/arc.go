@@ -205,6 +205,9 @@ func (m *arc) advance(step, damping float64) {
 	dense.Axpy(-1, m.point.Z.Data, m.step.Z.Data)
 	dense.Axpy(-max(1, damping), m.weigh(m.matrixStep).Data, m.step.Z.Data)
 	dualStep := min(step, toBoundary*m.dual.Reach(m.step.Z))
+	for !m.factor.OfStep(m.point.Z, dualStep, m.step.Z) && dualStep > 0 {
+		dualStep = math.Floor(dualStep*800) / 1000
+	}
 	dense.Axpy(dualStep, m.step.Z.Data, m.point.Z.Data)
 	m.fullDual = dualStep > 0.99
 }
