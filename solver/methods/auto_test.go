@@ -144,7 +144,7 @@ func phasesOf(r *solver.Result) (phases []string) {
 // No point meets the tolerance here, so the runs pass through every phase.
 func TestAutoResumesInEveryPhase(t *testing.T) {
 	seen := map[string]bool{}
-	for _, instance := range []string{"nearest-correlation n=8", "no-slater-partition n=4", "textbook name=cm"} {
+	for _, instance := range []string{"nearest-correlation n=8", "no-slater-partition n=4", "textbook name=cm", "infeasible gap=0"} {
 		task := newTask(t, "auto", instance, 1)
 		task.Limits.Tolerance = 1e-30
 		var checkpoints []solver.Checkpoint
@@ -167,7 +167,7 @@ func TestAutoResumesInEveryPhase(t *testing.T) {
 				t.Errorf("%s: resumed from iteration %d, the run ends otherwise (%v)", instance, c.Iteration, err)
 			}
 		}
-		if r.Relative > 1e-6 {
+		if r.Relative > 1e-6 && !strings.HasPrefix(instance, "infeasible") {
 			t.Errorf("%s: the run ends %s with the residual %g, and not at its best point", instance, r.Status, r.Relative)
 		}
 	}

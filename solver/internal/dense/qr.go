@@ -18,21 +18,22 @@ type QR struct {
 	gram       []float64
 }
 
-// Factor factors a (rows x cols) in place, and keeps it. Columns that are dependent to working
-// precision act as if slightly regularized. It reports false if a is not finite.
-func (f *QR) Factor(a []float64, rows, cols int) bool {
+// Factor factors a (rows x cols) in place, and keeps it. It is given the lower triangle of a'a, which
+// the caller may know a quicker way to. Columns that are dependent to working precision act as if
+// slightly regularized. It reports false if a is not finite.
+func (f *QR) Factor(a []float64, rows, cols int, gram []float64) bool {
 	const maxPasses = 4
 	f.rows, f.cols, f.q, f.factors = rows, cols, a, f.factors[:0]
-	f.gram = slices.Grow(f.gram[:0], cols*cols)[:cols*cols]
+	f.gram = append(f.gram[:0], gram[:cols*cols]...)
 	for pass := 1; ; pass++ {
-		SymMulTN(f.gram, a, a, cols, rows)
 		f.factors = append(f.factors, f.gram...)
 		l := f.factors[len(f.factors)-cols*cols:]
 		loss, ok := f.factorGram(l)
-		if !ok || loss < 1e6 || pass == maxPasses {
+		if !ok || loss < 1e6 && pass > 1 || pass == maxPasses {
 			return ok
 		}
 		SolveLowerRows(l, cols, a, rows)
+		SymMulTN(f.gram, a, a, cols, rows)
 	}
 }
 
@@ -40,10 +41,10 @@ func (f *QR) Factor(a []float64, rows, cols int) bool {
 // takes. It returns the greatest cancellation in a pivot, which stands in for the condition number.
 func (f *QR) factorGram(l []float64) (loss float64, ok bool) {
 	n := f.cols
-	for raise := 1e-15 * math.Sqrt(float64(n)); raise < 1e-6; raise *= 30 {
+	for raise := 1e-15 * math.Sqrt(float64(n)); raise < 1; raise *= 30 {
 		copy(l, f.gram)
 		for i := range n {
-			if l[i*n+i] *= 1 + raise; l[i*n+i] == 0 {
+			if l[i*n+i] = math.Abs(l[i*n+i]) * (1 + raise); l[i*n+i] == 0 {
 				l[i*n+i] = 1
 			}
 		}

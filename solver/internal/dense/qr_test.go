@@ -30,7 +30,8 @@ func TestQRSolvesWhatTheNormalEquationsCannot(t *testing.T) {
 
 	var qr QR
 	residual, x := slices.Clone(b), make([]float64, cols)
-	if !qr.Factor(slices.Clone(a), rows, cols) {
+	gram := make([]float64, cols*cols)
+	if SymMulTN(gram, a, a, cols, rows); !qr.Factor(slices.Clone(a), rows, cols, gram) {
 		t.Fatal("no factorization")
 	}
 	qr.Solve(residual, x)

@@ -26,7 +26,11 @@ func (s *Solver) Step(ctx context.Context) (qsdp.Progress, error) {
 	reach := min(primal, dual)
 	after := gap + primal*dense.Dot(s.slackStep.Data, z.Data) + dual*dense.Dot(s.Slack.Data, s.step.Z.Data) +
 		primal*dual*dense.Dot(s.slackStep.Data, s.step.Z.Data)
-	progress.Centering = max(qsdp.Centering(gap, after, reach), qsdp.LeastCentering(s.Point.X, s.residual, gap))
+	progress.Centering = qsdp.Centering(gap, after, reach)
+	share := s.Pacer.Share(progress.Centering * gap)
+	if least := qsdp.LeastCentering(s.Point.X, s.residual, gap); least > 0 {
+		progress.Centering, share = max(progress.Centering, least), 1
+	}
 	if err := ctx.Err(); err != nil {
 		return progress, err
 	}
@@ -34,7 +38,6 @@ func (s *Solver) Step(ctx context.Context) (qsdp.Progress, error) {
 	clear(s.product.Data)
 	s.subtractProduct(s.step.Z)
 	s.product.Shift(progress.Centering * progress.Barrier)
-	share := s.Pacer.Share(progress.Centering * gap)
 	s.solveNewton(share, true)
 	if !s.refine(share, gap, progress.Centering) {
 		return progress, qsdp.ErrBreakdown

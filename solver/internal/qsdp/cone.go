@@ -16,7 +16,10 @@ type cone interface {
 	rescale(slack, dual []float64, sigma float64) bool
 	// rescaleFurther is rescale, with sigma = 0, for matrices that are given in the present scaling.
 	rescaleFurther(slack, dual []float64) bool
-	// state passes that scaling to or from a checkpoint.
+	// packOperator adds the lower triangle of each B A_k B' to column k of dst, which has so many
+	// columns, in a way that keeps inner products. It returns the number of rows.
+	packOperator(ctx context.Context, dst []float64, columns int, a *schur.Assembler, terms []matrix.Term, block int) (int, error)
+	// state passes the scaling to or from a checkpoint.
 	state(s *solver.State)
 	// addSchur adds this block's share of A* (W . W + sigma)^-1 A.
 	addSchur(ctx context.Context, m []float64, a *schur.Assembler, block int) error

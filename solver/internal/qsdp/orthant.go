@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/schur"
+	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // orthant is the cone of a diagonal block, where every matrix is a vector.
@@ -37,11 +38,19 @@ func (c *orthant) rescaleFurther(slack, dual []float64) bool {
 			return false
 		}
 		c.lambda[i], c.inverse[i] = math.Sqrt(s*dual[i]), c.inverse[i]*math.Sqrt(dual[i]/s)
+		c.weight[i] = c.inverse[i] * c.inverse[i]
 	}
 	return true
 }
 
-func (c *orthant) state(s *solver.State) { s.Floats(c.lambda, c.inverse) }
+func (c *orthant) packOperator(_ context.Context, dst []float64, columns int, _ *schur.Assembler, terms []matrix.Term, _ int) (int, error) {
+	for _, t := range terms {
+		dst[int(t.Row)*columns+int(t.Variable)] += c.inverse[t.Row] * t.Value
+	}
+	return len(c.lambda), nil
+}
+
+func (c *orthant) state(s *solver.State) { s.Floats(c.lambda, c.inverse, c.weight) }
 
 func (c *orthant) addSchur(_ context.Context, m []float64, a *schur.Assembler, block int) error {
 	a.AddDiagonal(m, block, c.weight)

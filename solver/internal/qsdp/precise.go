@@ -110,41 +110,34 @@ func (p *Precise) Step(ctx context.Context) (Progress, error) {
 	return progress, p.advance(progress)
 }
 
-// factor scales the operator and factors it.
+// factor scales the operator and factors it. The Schur matrix serves as its first Gram matrix.
 func (p *Precise) factor(ctx context.Context) error {
-	s := p.s
-	unit, image, scaled, n := s.direction.X, s.direction.slack, s.direction.scaledSlack, len(s.Point.X)
-	clear(unit)
-	for k := range n {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		unit[k] = 1
-		clear(image.Data)
-		s.problem.Operator.Apply(image, 1, unit)
-		unit[k] = 0
-		clear(scaled.Data)
-		for b, c := range s.cones {
-			if dense.MaxAbs(image.Block[b].Data) > 0 {
-				c.scale(scaled.Block[b].Data, image.Block[b].Data)
-			}
-		}
-		p.pack(p.operator[k:], n, scaled)
-	}
+	s, n := p.s, len(p.s.Point.X)
+	clear(p.operator)
+	clear(s.system.M)
+	rows := p.operator
 	for b, c := range s.cones {
 		c.scale(s.scaledRest.Block[b].Data, s.residual.slack.Block[b].Data)
+		if err := c.addSchur(ctx, s.system.M, &s.schur, b); err != nil {
+			return err
+		}
+		used, err := c.packOperator(ctx, rows, n, &s.schur, s.problem.Operator.Terms[b], b)
+		if err != nil {
+			return err
+		}
+		rows = rows[used*n:]
 	}
-	if !p.qr.Factor(p.operator, len(p.places), n) {
+	if !p.qr.Factor(p.operator, len(p.places), n, s.system.M) {
 		return ErrBreakdown
 	}
 	return nil
 }
 
-// pack writes the lower triangles of m to every stride-th entry of dst, so that inner products are kept.
-func (p *Precise) pack(dst []float64, stride int, m matrix.Blocks) {
+// pack writes the lower triangles of m to dst, so that inner products are kept.
+func (p *Precise) pack(dst []float64, m matrix.Blocks) {
 	for i, at := range p.places {
-		if dst[i*stride] = m.Data[at]; at != p.mirrors[i] {
-			dst[i*stride] *= math.Sqrt2
+		if dst[i] = m.Data[at]; at != p.mirrors[i] {
+			dst[i] *= math.Sqrt2
 		}
 	}
 }
@@ -154,7 +147,7 @@ func (p *Precise) solveNewton(share float64) {
 	s, d := p.s, &p.s.direction
 	copy(d.scaledDual.Data, s.target.Data)
 	dense.Axpy(-1, s.scaledRest.Data, d.scaledDual.Data)
-	p.pack(p.packed, 1, d.scaledDual)
+	p.pack(p.packed, d.scaledDual)
 	copy(d.X, s.residual.dual)
 	dense.Scale(share, d.X)
 	p.qr.Solve(p.packed, d.X)

@@ -33,7 +33,8 @@ func Centering(gap, after, reach float64) float64 {
 }
 
 // LeastCentering keeps <S, Sigma> from falling far below the rest of the duality gap, which is d' times
-// the dual residual. That would spend digits which the residual needs.
+// the dual residual. That would spend digits which the residual needs. A step that it holds back
+// should remove all of the residual.
 func LeastCentering(d, residual []float64, gap float64) float64 {
 	if hidden := math.Abs(dense.Dot(d, residual)); hidden > 2*gap {
 		return min(1, 0.15*hidden/gap)

@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/dense"
 	"github.com/conesweep/conesweep/solver/internal/schur"
+	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // semidefinite is the cone of a full block.
@@ -67,6 +68,19 @@ func (c *semidefinite) rescaleFurther(slack, dual []float64) bool {
 	dense.Mul(c.a, c.basis, c.earlier, c.n, c.n, c.n)
 	copy(c.basis, c.a)
 	return true
+}
+
+func (c *semidefinite) packOperator(ctx context.Context, dst []float64, columns int, a *schur.Assembler, _ []matrix.Term, block int) (int, error) {
+	n := c.n
+	dense.Transpose(c.a, c.basis, n)
+	return n * (n + 1) / 2, a.Congruences(ctx, block, c.a, func(at int, image []float64) {
+		for i := range n {
+			for _, v := range image[i*n : i*n+i] {
+				dst[at], at = math.Sqrt2*v, at+columns
+			}
+			dst[at], at = image[i*n+i], at+columns
+		}
+	})
 }
 
 func (c *semidefinite) state(s *solver.State) { s.Floats(c.lambda, c.basis) }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // AddDiagonal adds sum_i weights[i] (A_k)_ii (A_l)_ii to each m[k, l], for a diagonal block.
@@ -34,7 +35,7 @@ func (a *Assembler) AddProduct(ctx context.Context, m []float64, block int, u, v
 	const pairCost = 30
 	p := &a.blocks[block]
 	n, remaining := p.Order, len(p.terms)
-	for k, own := range p.parts {
+	for k, own := range p.parts[:len(p.parts)-len(p.singles)] {
 		if n*len(own.terms) > 1000 && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -42,11 +43,34 @@ func (a *Assembler) AddProduct(ctx context.Context, m []float64, block int, u, v
 		case own.column != nil:
 			a.addRankOne(m, own, p.parts[k:], u, v, n)
 		case (len(own.terms)-1)*remaining*pairCost > (len(own.rows)+8)*n*n:
-			a.addByProduct(m, own, p.parts[k:], u, v, n)
+			a.addByProduct(m, own, p.parts[k:], u, v, n, remaining > n*n)
 		default:
 			a.addByPairs(m, own, p.parts[k:], u, v, n)
 		}
 		remaining -= len(own.terms)
+	}
+	return a.addSingles(ctx, m, p.singles, u, v, n)
+}
+
+// addSingles meets the parts of one term with each other, a row of m at a time.
+func (a *Assembler) addSingles(ctx context.Context, m []float64, singles []matrix.Term, u, v []float64, n int) error {
+	for k, s := range singles {
+		if k%256 == 255 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		uRow, uCol := u[int(s.Row)*n:][:n], u[int(s.Col)*n:][:n]
+		vRow, vCol := v[int(s.Row)*n:][:n], v[int(s.Col)*n:][:n]
+		row := m[int(s.Variable)*a.variables:]
+		if &u[0] == &v[0] {
+			for _, t := range singles[:k+1] {
+				row[t.Variable] += 2 * s.Value * t.Value * (uRow[t.Row]*uCol[t.Col] + uRow[t.Col]*uCol[t.Row])
+			}
+			continue
+		}
+		for _, t := range singles[:k+1] {
+			i, j := t.Row, t.Col
+			row[t.Variable] += s.Value * t.Value * (uRow[i]*vCol[j] + uRow[j]*vCol[i] + (vRow[i]*uCol[j] + vRow[j]*uCol[i]))
+		}
 	}
 	return nil
 }
@@ -100,21 +124,55 @@ func (a *Assembler) addByPairs(m []float64, own part, others []part, u, v []floa
 	}
 }
 
-// addByProduct forms U A V for own, and reads off what the others need.
-func (a *Assembler) addByProduct(m []float64, own part, others []part, u, v []float64, n int) {
+// addByProduct forms U A V for own, and reads off what the others need. If they need many entries, it
+// pays to symmetrize it first.
+func (a *Assembler) addByProduct(m []float64, own part, others []part, u, v []float64, n int, many bool) {
+	work := a.sandwich(own, u, v, n)
+	if many {
+		dense.Symmetrize(work, n)
+	}
+	for i := range others {
+		var sum, mirrored float64
+		if terms := others[i].terms; many {
+			for ; len(terms) > 1; terms = terms[2:] {
+				sum += terms[0].Value * work[int(terms[0].Row)*n+int(terms[0].Col)]
+				mirrored += terms[1].Value * work[int(terms[1].Row)*n+int(terms[1].Col)]
+			}
+			for _, t := range terms {
+				sum += t.Value * work[int(t.Row)*n+int(t.Col)]
+			}
+			sum, mirrored = 2*sum, 2*mirrored
+		} else {
+			for _, t := range terms {
+				sum += t.Value * work[int(t.Row)*n+int(t.Col)]
+				mirrored += t.Value * work[int(t.Col)*n+int(t.Row)]
+			}
+		}
+		m[a.lower(own.variable, others[i].variable)] += sum + mirrored
+	}
+}
+
+// sandwich returns U'A V, for the part's A and square U and V.
+func (a *Assembler) sandwich(own part, u, v []float64, n int) []float64 {
 	a.multiply(own, v, n)
 	a.picked, a.work = grown(a.picked, len(own.rows)*n), grown(a.work, n*n)
 	for i, row := range own.rows {
 		copy(a.picked[i*n:(i+1)*n], u[int(row)*n:])
 	}
 	dense.MulTN(a.work, a.picked, a.product, n, len(own.rows), n)
-	for i := range others {
-		sum := 0.0
-		for _, t := range others[i].terms {
-			sum += t.Value * (a.work[int(t.Row)*n+int(t.Col)] + a.work[int(t.Col)*n+int(t.Row)])
+	return a.work
+}
+
+// Congruences calls visit with C'A_k C for each A_k that is not zero in a full block.
+func (a *Assembler) Congruences(ctx context.Context, block int, c []float64, visit func(variable int, image []float64)) error {
+	p := &a.blocks[block]
+	for _, own := range p.parts {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		m[a.lower(own.variable, others[i].variable)] += sum
+		visit(own.variable, a.sandwich(own, c, c, p.Order))
 	}
+	return nil
 }
 
 // multiply sets a.product to the nonzero rows of A C, for the part's A and a square C of order n.

@@ -29,6 +29,7 @@ type pattern struct {
 	terms []matrix.Term
 	// parts splits the terms: by variable in a full block, the densest first; by row in a diagonal one.
 	parts   []part
+	singles []matrix.Term // the terms of the last parts, which have one each, by variable
 	rows    []int32
 	columns []float64
 }
@@ -76,6 +77,12 @@ func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
 	}
 	if !shape.Diagonal {
 		slices.SortStableFunc(p.parts, func(s, t part) int { return len(t.terms) - len(s.terms) })
+		p.singles = p.singles[:0]
+		for _, own := range p.parts {
+			if len(own.terms) == 1 {
+				p.singles = append(p.singles, own.terms[0])
+			}
+		}
 	}
 }
 

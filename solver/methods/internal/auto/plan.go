@@ -54,11 +54,15 @@ func plan(problem *solver.Evaluator) []phase {
 	if !t.affordsSubproblems() && isConic {
 		return phases
 	}
+	general := []phase{augmentedLagrangian, interiorPoint}
 	if !problem.Affine && len(problem.Layout) > 0 && problem.Equalities == 0 && phase1.Interior(problem, problem.NewPoint().X) {
-		add(true, interiorPoint, augmentedLagrangian)
-	} else {
-		add(true, augmentedLagrangian, interiorPoint)
+		slices.Reverse(general)
 	}
+	if isConic {
+		// A near miss on a convex problem is a matter of rounding, which a new start does not mend.
+		general[0].wanted, general[1].wanted = farOff, farOff
+	}
+	add(true, general...)
 	add(t.affordsSubproblems(), stabilizedFinish, leastViolation)
 	return phases
 }
@@ -88,11 +92,14 @@ var (
 			}
 			return method, err
 		}}
-	leastViolation = phase{name: "least violation", form: unchanged, warm: true, budget: 60, wanted: unexplained,
+	leastViolation = phase{name: "least violation", form: unchanged, warm: true, budget: 60,
+		wanted: func(e evidence) bool { return unexplained(e) && (farOff(e) || !e.feasible) },
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return startWith(violation.Least, form, nil)
 		}}
 )
+
+func farOff(e evidence) bool { return e.residual > 1e-4 }
 
 func unexplained(e evidence) bool { return !e.infeasible }
 
