@@ -38,6 +38,8 @@ func toleranceOf(method string) float64 {
 	return 1e-6
 }
 
+func conicOnly(method string) bool { return strings.HasPrefix(method, "predictor-corrector") }
+
 func writeModel(t *testing.T, text string) string {
 	path := filepath.Join(t.TempDir(), "model.yaml")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
@@ -78,7 +80,7 @@ func TestEveryVariantFindsKnownAnswers(t *testing.T) {
 			r := solve(t, absolute(newTask(t, method, instance, 1), tolerance))
 			// qp-free can meet its own stop rule close to a curved boundary, before the multipliers settle.
 			finished := r.Status == solver.StatusKKT || strings.HasPrefix(method, "qp-free") && strings.Contains(r.Message, "stop rule")
-			if strings.HasPrefix(method, "predictor-corrector") {
+			if conicOnly(method) {
 				if r.Status != solver.StatusNotApplicable {
 					t.Errorf("%s: %s on constraints that are not affine", instance, r.Status)
 				}
@@ -102,7 +104,7 @@ func TestEveryVariantSolvesTheConvexFamilies(t *testing.T) {
 			}
 			t.Run(instance, func(t *testing.T) {
 				forEachVariant(t, func(t *testing.T, method string) {
-					if method == "predictor-corrector" && family == "gaussian-channel" {
+					if conicOnly(method) && family == "gaussian-channel" {
 						return
 					}
 					var failures []string
@@ -132,7 +134,7 @@ func TestEveryVariantResumesAtEveryIteration(t *testing.T) {
 			if err := solvertest.CheckMethod(task); err != nil {
 				t.Errorf("%s: %v", instance, err)
 			}
-			if method == "predictor-corrector" {
+			if conicOnly(method) {
 				break
 			}
 		}
@@ -142,9 +144,8 @@ func TestEveryVariantResumesAtEveryIteration(t *testing.T) {
 // From x = 30, Newton's step on x - log x leads to -840.
 func TestAStepOutOfTheDomainIsShortened(t *testing.T) {
 	model := writeModel(t, "variables: {x: scalar}\nminimize: x - log(x)\nsubject_to: x <= 100\nstart: {x: 30}\n")
-	unitSteps := []string{"predictor-corrector", "ssdp step=full"}
 	forEachVariant(t, func(t *testing.T, method string) {
-		if slices.Contains(unitSteps, method) {
+		if conicOnly(method) || method == "ssdp step=full" {
 			return
 		}
 		if r := solve(t, absolute(newTask(t, method, model, 1), toleranceOf(method))); r.Status != solver.StatusKKT || !near(r.Objective, 1, 1e-3) {

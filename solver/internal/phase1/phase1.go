@@ -19,9 +19,9 @@ const (
 	newtonSteps = 40
 )
 
-// firstMargins has one entry for each attempt. A large margin draws x away from the boundary and past
-// shallow minima; a small one finds a thin interior.
-var firstMargins = []float64{1, 100, 0.01, 1e4, 0.1, 10, 1e-3, 1}
+// firstMargins has one entry for each attempt. A small margin finds a thin interior. A large one draws
+// x past shallow minima, but also far from the user's start, so those come last.
+var firstMargins = []float64{1, 1, 0.01, 0.1, 1e-3, 10, 100, 1e4}
 
 // Interior reports whether X(x) is positive definite, with f and g finite.
 func Interior(problem *solver.Evaluator, x []float64) bool {
