@@ -44,6 +44,14 @@ type evidence struct {
 	feasible   bool    // some phase ended at a feasible point
 	infeasible bool    // none did, and the best point certifies that the linearized constraints have no solution
 	violation  float64 // at the best point
+	settled    bool    // a final phase ended near a solution
+}
+
+func (e evidence) callsFor(p phase) bool {
+	if e.settled {
+		return p.polishes && e.residual < 1e-4
+	}
+	return !e.infeasible || !p.warm
 }
 
 func newAuto(problem *solver.Evaluator, _ solver.Settings) (solver.Method, error) {
@@ -59,7 +67,7 @@ func (m *auto) State(s *solver.State) {
 	running := m.method != nil
 	s.Point(m.point)
 	s.Int(&m.index, &m.iterations)
-	s.Bool(&running, &m.evidence.feasible, &m.evidence.infeasible)
+	s.Bool(&running, &m.evidence.feasible, &m.evidence.infeasible, &m.evidence.settled)
 	s.Float(&m.evidence.residual, &m.evidence.violation)
 	s.Text(&m.reasons)
 	if m.index > 0 {
@@ -76,7 +84,7 @@ func (m *auto) State(s *solver.State) {
 func (m *auto) Step(ctx context.Context, notes *solver.Notes) error {
 	for ; m.index < len(m.phases); m.index++ {
 		current := m.phases[m.index]
-		if m.method == nil && current.wanted != nil && !current.wanted(m.evidence) {
+		if m.method == nil && !m.evidence.callsFor(current) {
 			continue
 		}
 		*notes = solver.Notes{}
@@ -148,6 +156,7 @@ func (m *auto) weigh() {
 		r.Relative = min(r.Relative, 10*limits.Tolerance) // a finding outweighs a near miss
 	}
 	certificate := checker.Certificate(m.point, limits)
+	e.settled = e.settled || m.phases[m.index].final && r.Relative < 0.05
 	switch {
 	case math.IsNaN(r.Relative):
 		return

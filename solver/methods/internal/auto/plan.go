@@ -16,12 +16,13 @@ import (
 
 // A phase is a method on a form of the problem.
 type phase struct {
-	name   string
-	form   func(*solver.Evaluator) presolve.Form
-	start  func(form *solver.Evaluator, from *solver.Point) (solver.Method, error)
-	warm   bool                // it begins at the best point so far, and not at the problem's start
-	budget int                 // of iterations; 0 for a method that knows when to give up
-	wanted func(evidence) bool // nil for always
+	name     string
+	form     func(*solver.Evaluator) presolve.Form
+	start    func(form *solver.Evaluator, from *solver.Point) (solver.Method, error)
+	warm     bool // it begins at the best point so far, and is spared where that certifies infeasibility
+	final    bool // if it ends near a solution, rounding stopped it, and no new start would help
+	polishes bool // it may help even then, from a point that is very near
+	budget   int  // of iterations; 0 for a method that knows when to give up
 }
 
 // maxDense is the most variables and equalities for which dense Newton systems are formed: 0.8 GB each.
@@ -45,22 +46,14 @@ func plan(problem *solver.Evaluator) []phase {
 		}
 	}
 	fits := problem.Variables+problem.Equalities <= maxDense
-	isConic := problem.Affine && problem.Quadratic
 	add(!fits || t.matrixFree(), newtonCG)
 	if !fits {
 		return phases
 	}
-	add(isConic, predictorCorrector)
-	if !t.affordsSubproblems() && isConic {
-		return phases
-	}
+	add(problem.Affine && problem.Quadratic, predictorCorrector)
 	general := []phase{augmentedLagrangian, interiorPoint}
 	if !problem.Affine && len(problem.Layout) > 0 && problem.Equalities == 0 && phase1.Interior(problem, problem.NewPoint().X) {
 		slices.Reverse(general)
-	}
-	if isConic {
-		// A near miss on a convex problem is a matter of rounding, which a new start does not mend.
-		general[0].wanted, general[1].wanted = farOff, farOff
 	}
 	add(true, general...)
 	add(t.affordsSubproblems(), stabilizedFinish, leastViolation)
@@ -76,7 +69,7 @@ var (
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return newMultipliers(form, descent.NewNewton(form.Variables)), nil
 		}}
-	predictorCorrector = phase{name: "predictor-corrector", form: presolve.Reduce, budget: 200,
+	predictorCorrector = phase{name: "predictor-corrector", form: presolve.Reduce, budget: 200, final: true,
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return startWith(conic.PredictorCorrector, form, solver.Settings{"direction": solver.Word("hkm")})
 		}}
@@ -84,7 +77,7 @@ var (
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return interior.NewArc(form), nil
 		}}
-	stabilizedFinish = phase{name: "stabilized", form: unchanged, warm: true, budget: 30, wanted: unexplained,
+	stabilizedFinish = phase{name: "stabilized", form: unchanged, warm: true, polishes: true, budget: 30,
 		start: func(form *solver.Evaluator, from *solver.Point) (solver.Method, error) {
 			method, err := startWith(stabilized.SQSDP, form, solver.Settings{"sigma0": solver.Number(1e-4)})
 			if err == nil {
@@ -93,15 +86,10 @@ var (
 			return method, err
 		}}
 	leastViolation = phase{name: "least violation", form: unchanged, warm: true, budget: 60,
-		wanted: func(e evidence) bool { return unexplained(e) && (farOff(e) || !e.feasible) },
 		start: func(form *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return startWith(violation.Least, form, nil)
 		}}
 )
-
-func farOff(e evidence) bool { return e.residual > 1e-4 }
-
-func unexplained(e evidence) bool { return !e.infeasible }
 
 func unchanged(problem *solver.Evaluator) presolve.Form {
 	return presolve.Unchanged{Problem: problem.Problem()}
