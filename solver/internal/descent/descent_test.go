@@ -10,7 +10,8 @@ import (
 type rosenbrock struct{}
 
 func (rosenbrock) Value(x []float64) float64 {
-	return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2)
+	valley, way := x[1]-x[0]*x[0], 1-x[0]
+	return 100*valley*valley + way*way
 }
 
 func (rosenbrock) Gradient(dst, x []float64) {

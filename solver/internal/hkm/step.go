@@ -52,7 +52,7 @@ func (s *Solver) Step(ctx context.Context) (qsdp.Progress, error) {
 
 // factor factors the Schur matrix, whose entries are <A_k, S^-1 A_l Z>.
 func (s *Solver) factor(ctx context.Context) error {
-	if !s.factored && !(s.primal.Of(s.Slack) && s.dual.Of(s.Point.Z)) {
+	if !s.factored && (!s.primal.Of(s.Slack) || !s.dual.Of(s.Point.Z)) {
 		return qsdp.ErrBreakdown
 	}
 	s.primal.Inverse(s.inverse)
