@@ -10,6 +10,9 @@ import (
 // Param declares the choice between the two.
 var Param = solver.Choice("hessian", []string{"exact", "bfgs"}, "the Hessian of the Lagrangian, or Powell's damped BFGS approximation of it")
 
+// ConditionParam declares the limit for [Model.Bound].
+var ConditionParam = solver.Real("bfgs_condition", 1e8, solver.AtLeast(1), "a BFGS matrix of a larger condition number starts again as the identity")
+
 // Model is the matrix G of a run.
 type Model struct {
 	problem *solver.Evaluator
@@ -53,6 +56,15 @@ func (m *Model) Reset() {
 func (m *Model) Condition() float64 {
 	var eigen dense.Eigen
 	return dense.MaxAbs(m.approximation) / max(0, eigen.Min(m.approximation, m.problem.Variables))
+}
+
+// Bound resets an approximation whose condition number is above the limit, and notes that. Damped
+// updates along negative curvature would drive it up without end.
+func (m *Model) Bound(limit float64, notes *solver.Notes) {
+	if m.bfgs && m.Condition() > limit {
+		notes.Text("bfgs", "reset")
+		m.Reset()
+	}
 }
 
 // State passes the approximation to or from a checkpoint.

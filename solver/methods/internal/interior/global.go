@@ -48,6 +48,7 @@ var (
 	firstBarrier    = solver.Real("mu0", 1, solver.Above(0), "first barrier parameter, in units of max(1, |f|) at the start")
 	globalParams    = []solver.Param{
 		curvature.Param,
+		curvature.ConditionParam,
 		solver.Real("mu_factor", 0.3, solver.Open(0, 1), "factor by which the barrier parameter falls at an approximate barrier KKT point"),
 		solver.Real("mc", 1, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter"),
 		solver.Real("nu", 1, solver.Above(0), "weight of the primal-dual barrier in the merit function"),
@@ -147,6 +148,7 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 	// Step 4: update.
 	notes.Step = step
 	m.hessian.Update(m.point.X, m.trial, 1)
+	m.hessian.Bound(m.params.Real(curvature.ConditionParam.Name), notes) // Theorem 5.4 needs bounds on G
 	m.point.Set(m.trial)
 	return nil
 }

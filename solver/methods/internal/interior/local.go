@@ -23,7 +23,7 @@ var Local = solver.Algorithm{
 		solver.Real("warmup_mc", 0.1, solver.Open(0, 1), "that point's barrier KKT residual is at most warmup_mc times the barrier parameter"),
 		firstPenalty,
 		firstBarrier,
-	}, globalParams[1:]...),
+	}, globalParams[2:]...),
 	New: newLocal,
 }
 
@@ -37,6 +37,7 @@ type local struct {
 func newLocal(problem *solver.Evaluator, params solver.Settings) (solver.Method, error) {
 	params = maps.Clone(params)
 	params[curvature.Param.Name] = solver.Word("exact")
+	params[curvature.ConditionParam.Name] = curvature.ConditionParam.Default
 	m := &local{global: newIPM(problem, params, params.Choice("direction")), warm: !params.Flag("warmup")}
 	if params.Choice("direction") == "aho" {
 		m.unscaled = newUnscaledNewton(problem)

@@ -17,7 +17,7 @@ var gaptol = solver.Real("gaptol", 1e-12, solver.Open(0, 1), "accuracy at which 
 var quadraticParams = []solver.Param{
 	curvature.Param,
 	solver.Real("floor", 1e-2, solver.Above(0), "least eigenvalue of G, as a share of min(1, KKT residual)"),
-	solver.Real("bfgs_condition", 1e8, solver.AtLeast(1), "a BFGS matrix of a larger condition number starts again as the identity"),
+	curvature.ConditionParam,
 	gaptol,
 }
 
@@ -25,7 +25,7 @@ var quadraticParams = []solver.Param{
 type quadratic struct {
 	qsdp.Problem
 	floor, gaptol float64
-	bounded, bfgs bool
+	bounded       bool
 	condition     float64 // the most that a BFGS matrix may have
 
 	problem     *solver.Evaluator
@@ -48,8 +48,8 @@ func newQuadratic(problem *solver.Evaluator, params solver.Settings, bounded boo
 			Gradient: make([]float64, s.Variables), Jacobian: &matrix.Sparse{}, Operator: matrix.NewOperator(s.Layout),
 		}},
 		floor: params.Real("floor"), gaptol: params.Real(gaptol.Name), bounded: bounded,
-		bfgs: params.Choice(curvature.Param.Name) == "bfgs", condition: params.Real("bfgs_condition"),
-		problem: problem, hessian: curvature.New(problem, params), convexifier: curvature.NewConvexifier(problem),
+		condition: params.Real("bfgs_condition"),
+		problem:   problem, hessian: curvature.New(problem, params), convexifier: curvature.NewConvexifier(problem),
 		residual: merit.NewResidual(problem), solver: qsdp.New(s), solution: problem.NewPoint(), image: make([]float64, s.Variables),
 	}
 }
@@ -109,9 +109,6 @@ func (q *quadratic) advance(p *solver.Point, x []float64, notes *solver.Notes) {
 	q.convexifier.Correct(q.solution, p.X)
 	copy(q.solution.X, x)
 	q.hessian.Update(p.X, q.solution, 1)
-	if q.bfgs && q.hessian.Condition() > q.condition { // Theorems 4.2 and 4.3 need bounds on G
-		notes.Text("bfgs", "reset")
-		q.hessian.Reset()
-	}
+	q.hessian.Bound(q.condition, notes) // Theorems 4.2 and 4.3 need bounds on G
 	p.Set(q.solution)
 }
