@@ -51,7 +51,7 @@ func TestQuickstart(t *testing.T) {
 			t.Fatal("the sweep finished before it was killed")
 		}
 		disturbed.submit("run", spec).printed(fmt.Sprintf("%d computed, %d reused", total-stored, stored))
-		disturbed.expectOutputsOf(s)
+		disturbed.expectOutputs(s.outputs())
 	})
 
 	const finished = `select md5(string_agg(run_id || finished_at, '' order by run_id)) from results where seed <= 20`

@@ -29,8 +29,8 @@ func (p programs) submit() string { return filepath.Join(string(p), "submit") }
 func (p programs) worker() string { return filepath.Join(string(p), "worker") }
 
 func TestMain(m *testing.M) {
+	registerTestMethods()
 	if main := map[string]func(){"submit": submit.Main, "worker": worker.Main}[filepath.Base(os.Args[0])]; main != nil {
-		registerTestMethods()
 		main() // exits
 	}
 	dir, err := os.MkdirTemp("", "conesweep-e2e-")

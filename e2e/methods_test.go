@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"errors"
 	"os"
 	"testing/fstest"
 	"time"
@@ -11,7 +12,7 @@ import (
 
 // A test and its programs talk through files in the site's directory.
 const (
-	gateFile    = "gate"    // while it exists, runs of the method gated wait
+	gateFile    = "gate"    // while it exists, runs of the method gated wait, and those of paced are slow
 	waitingFile = "waiting" // a run has come to the closed gate
 )
 
@@ -20,8 +21,25 @@ const faultAt = 2
 
 // faults are the test methods: stabilized-sqsdp, but for what happens before one step.
 var faults = map[string]func(context.Context) error{
-	"gated":  waitAtGate,
-	"panics": func(context.Context) error { panic("out of luck") },
+	"gated":   waitAtGate,
+	"panics":  func(context.Context) error { panic("out of luck") },
+	"exits":   func(context.Context) error { os.Exit(crashStatus); return nil },
+	"hangs":   func(context.Context) error { select {} },
+	"large":   func(context.Context) error { return nil }, // by its estimate
+	"paced":   dawdleAtGate,
+	"endless": func(context.Context) error { time.Sleep(20 * time.Millisecond); return errIdle },
+}
+
+const crashStatus = 70
+
+// errIdle makes an iteration that changes nothing.
+var errIdle = errors.New("idle")
+
+func dawdleAtGate(context.Context) error {
+	if _, err := os.Stat(gateFile); err == nil {
+		time.Sleep(60 * time.Millisecond)
+	}
+	return nil
 }
 
 func waitAtGate(ctx context.Context) error {
@@ -45,12 +63,16 @@ func (s *site) runIsWaiting() bool { return s.has(waitingFile) }
 
 func registerTestMethods() {
 	for name, fault := range faults {
-		solver.RegisterAlgorithm(solver.Algorithm{
+		algorithm := solver.Algorithm{
 			Name: name, Summary: "for tests", Code: fstest.MapFS{},
 			New: func(problem *solver.Evaluator, _ solver.Settings) (solver.Method, error) {
 				return newFaulty(problem, fault)
 			},
-		})
+		}
+		if name == "large" {
+			algorithm.Memory = func(solver.Structure) int64 { return 1 << 30 }
+		}
+		solver.RegisterAlgorithm(algorithm)
 	}
 }
 
@@ -74,8 +96,12 @@ func newFaulty(problem *solver.Evaluator, fault func(context.Context) error) (so
 }
 
 func (f *faulty) Step(ctx context.Context, notes *solver.Notes) error {
+	time.Sleep(time.Millisecond) // so that the shortest checkpoint interval saves every iterate
 	if f.steps++; f.steps > faultAt {
-		if err := f.fault(ctx); err != nil {
+		switch err := f.fault(ctx); {
+		case errors.Is(err, errIdle):
+			return nil
+		case err != nil:
 			return err
 		}
 	}

@@ -14,11 +14,16 @@ import (
 )
 
 // patience bounds every wait. It is reached only by a test that has failed.
-const patience = 4 * time.Minute
+func patience(t testing.TB) time.Duration {
+	if _, measuring := t.(*testing.B); measuring || *long {
+		return time.Hour
+	}
+	return 4 * time.Minute
+}
 
 // process is a running program. The end of its test stops it.
 type process struct {
-	t              *testing.T
+	t              testing.TB
 	cmd            *exec.Cmd
 	stdout, stderr transcript
 	ended          chan struct{}
@@ -45,7 +50,7 @@ func (w *transcript) String() string {
 // start runs a program at the site, without waiting for it.
 func (s *site) start(program string, arguments ...string) *process {
 	s.t.Helper()
-	ctx, stop := context.WithTimeout(context.Background(), patience)
+	ctx, stop := context.WithTimeout(context.Background(), patience(s.t))
 	p := &process{t: s.t, cmd: exec.CommandContext(ctx, program, arguments...), ended: make(chan struct{})}
 	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = s.dir, s.env, &p.stdout, &p.stderr
 	p.cmd.Cancel = func() error { return p.cmd.Process.Signal(syscall.SIGTERM) }

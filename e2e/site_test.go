@@ -17,13 +17,13 @@ import (
 // site is one user: a working directory outside the source tree, a data
 // directory in it, and an environment that has none of the tester's settings.
 type site struct {
-	t        *testing.T
+	t        testing.TB
 	programs programs
 	dir      string
 	env      []string
 }
 
-func newSite(t *testing.T, with programs) *site {
+func newSite(t testing.TB, with programs) *site {
 	s := &site{t: t, programs: with, dir: t.TempDir()}
 	s.env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "CONESWEEP_") && !strings.HasPrefix(entry, "CONESWEEP_POSTGRES_")
@@ -39,7 +39,7 @@ func newSite(t *testing.T, with programs) *site {
 	return s
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -62,7 +62,7 @@ func (s *site) write(name, content string) {
 	check(s.t, os.WriteFile(s.path(name), []byte(content), 0o600))
 }
 
-func read(t *testing.T, path string) string {
+func read(t testing.TB, path string) string {
 	t.Helper()
 	content, err := os.ReadFile(path)
 	check(t, err)
@@ -133,9 +133,9 @@ func (s *site) outputs() string {
 		order by 1, 2`)
 }
 
-func (s *site) expectOutputsOf(other *site) {
+func (s *site) expectOutputs(undisturbed string) {
 	s.t.Helper()
-	got, want := strings.Split(s.outputs(), "\n"), strings.Split(other.outputs(), "\n")
+	got, want := strings.Split(s.outputs(), "\n"), strings.Split(undisturbed, "\n")
 	if len(got) != len(want) || len(got) < 3 {
 		s.t.Fatalf("the sweep has %d rows of output, and the undisturbed one %d", len(got), len(want))
 	}
