@@ -1,0 +1,3 @@
+// Package deploy has no code. Its tests check the deployment files beside it, as
+// far as that can be done without their platforms.
+package deploy
