@@ -18,13 +18,32 @@ const cachedTriangle = 240
 // triangle. It reads the lower triangle alone. If a is not positive definite or
 // not finite, it reports false and leaves a spoiled.
 func Cholesky(a []float64, n int) bool {
+	if !CholeskyLower(a, n) {
+		return false
+	}
+	for i := 0; i < n && n > smallTriangle; i++ {
+		clear(a[i*n+i+1 : (i+1)*n])
+	}
+	return true
+}
+
+// CholeskyLower is Cholesky for a factor that serves only in solves, which read its lower
+// triangle alone. It leaves the rest unspecified, and of a large matrix mostly untouched.
+func CholeskyLower(a []float64, n int) bool {
 	if n <= smallTriangle {
 		return choleskySmall(a, n)
 	}
 	return choleskyBlocks(a, n, n)
 }
 
-// choleskyBlocks is Cholesky for rows that lie stride apart. It splits off
+// CopyLower copies the lower triangle of a to that of dst.
+func CopyLower(dst, a []float64, n int) {
+	for i := range n {
+		copy(dst[i*n:], a[i*n:i*n+i+1])
+	}
+}
+
+// choleskyBlocks is CholeskyLower for rows that lie stride apart. It splits off
 // diagonal blocks that fit in the cache, and leaves the rest to large products.
 func choleskyBlocks(a []float64, n, stride int) bool {
 	if n <= cachedTriangle {
@@ -34,17 +53,11 @@ func choleskyBlocks(a []float64, n, stride int) bool {
 			return false
 		}
 		copyTriangle(a, n, stride, blas.Upper)
-		for i := range n {
-			clear(a[i*stride+i+1 : i*stride+n])
-		}
 		return true
 	}
 	k := min(n/2/24*24, cachedTriangle)
 	if !choleskyBlocks(a, k, stride) {
 		return false
-	}
-	for i := range k {
-		clear(a[i*stride+k : i*stride+n])
 	}
 	below, rest := a[k*stride:], a[k*stride+k:]
 	impl.Dtrsm(blas.Right, blas.Lower, blas.Trans, blas.NonUnit, n-k, k, 1, a, stride, below, stride)

@@ -32,6 +32,12 @@ func TestCholeskyAndItsSolves(t *testing.T) {
 			expectClose(t, "L L'", n, times(blas.NoTrans, blas.Trans, l, l, n, n, n), a, 1e-13)
 			expectSolves(t, rng, "CholeskySolve", a, n, func(x []float64) { CholeskySolve(l, n, x) })
 
+			lower := poisoned(n * n)
+			if CopyLower(lower, a, n); !CholeskyLower(lower, n) {
+				t.Fatalf("order %d: the lower triangle is refused", n)
+			}
+			expectSolves(t, rng, "CholeskyLower", a, n, func(x []float64) { CholeskySolve(lowerOnly(lower, n), n, x) })
+
 			inverse := poisoned(n * n)
 			CholeskyInverse(inverse, l, n)
 			expectClose(t, "inverse", n, times(blas.NoTrans, blas.NoTrans, a, inverse, n, n, n), identity(n), 1e-13)

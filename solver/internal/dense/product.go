@@ -88,9 +88,11 @@ func AddGram(c, a []float64, n, k int) {
 
 // MulVec sets y to a x, where a is m x n.
 func MulVec(y, a, x []float64, m, n int) {
-	for i := range m {
-		y[i] = Dot(a[i*n:(i+1)*n], x)
+	if n == 0 || tiny(m, n, 1) {
+		mulTiny(y, a, x, m, n, 1, n, 1, 1, 1)
+		return
 	}
+	impl.Dgemv(blas.NoTrans, m, n, 1, a, n, x, 1, 0, y, 1)
 }
 
 // MulVecT sets y to a' x, where a is m x n.

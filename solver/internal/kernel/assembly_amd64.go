@@ -27,6 +27,12 @@ var (
 func dotAVX2(x, y []float64) float64
 
 //go:noescape
+func fourDotsAVX2(dots *[4]float64, a []float64, lda int, x []float64)
+
+//go:noescape
+func subtractFourAVX2(y, a []float64, lda int, weights *[4]float64)
+
+//go:noescape
 func axpyAVX2(alpha float64, x, y []float64)
 
 //go:noescape

@@ -15,6 +15,9 @@ func transposeAVX2(_, _ int, _ []float64, _ int, _ []float64, _ int) { panic(noA
 func copyRowsAVX2(_, _ int, _ []float64, _ int, _ []float64, _ int)   { panic(noAssembly) }
 func copyRowsAVX512(_, _ int, _ []float64, _ int, _ []float64, _ int) { panic(noAssembly) }
 
+func fourDotsAVX2(*[4]float64, []float64, int, []float64)     { panic(noAssembly) }
+func subtractFourAVX2([]float64, []float64, int, *[4]float64) { panic(noAssembly) }
+
 func tileAVX2(*tile)   { panic(noAssembly) }
 func tileAVX512(*tile) { panic(noAssembly) }
 

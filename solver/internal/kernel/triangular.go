@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/blas"
-)
+import "gonum.org/v1/gonum/blas"
 
 const (
 	// leafRows is how many rows are eliminated one by one, without a product.
@@ -52,30 +48,6 @@ func (t *triangle) diagonal(i int) float64 {
 		return 1
 	}
 	return t.data[i*(t.rowStride+t.colStride)]
-}
-
-// Dtrsv overwrites x with op(A)^-1 x, where A is triangular of order n.
-func (impl BLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
-	if incX != 1 {
-		impl.Implementation.Dtrsv(ul, tA, d, n, a, lda, x, incX)
-		return
-	}
-	var t triangle
-	t.init(ul, tA, d, n, a, lda)
-	for done := range n {
-		i, _ := t.nextRow(0, n, done)
-		from, to := 0, i // the stored row i, less its diagonal
-		if ul == blas.Upper {
-			from, to = i+1, n
-		}
-		row := a[i*lda+from : i*lda+to]
-		if tA == blas.NoTrans {
-			x[i] = (x[i] - impl.Dot(row, x[from:])) / t.diagonal(i)
-		} else {
-			x[i] /= t.diagonal(i)
-			impl.Axpy(-x[i], row, x[from:])
-		}
-	}
 }
 
 // Dtrsm overwrites B (m x n) with alpha op(A)^-1 B or, for the right side, with
@@ -149,48 +121,4 @@ func (impl BLAS) solveLeft(t *triangle, top, m, n int, b []float64, ldb int) {
 	impl.solveLeft(t, early, k, n, b, ldb)
 	impl.Dgemm(t.op, blas.NoTrans, m-k, n, k, -1, t.from(late, early), t.ld, b[early*ldb:], ldb, 1, b[late*ldb:], ldb)
 	impl.solveLeft(t, late, m-k, n, b, ldb)
-}
-
-// CholeskyUpper overwrites the upper triangle of A with U, where A = U'U. It
-// reports false if A is not positive definite or not finite.
-func (impl BLAS) CholeskyUpper(n int, a []float64, lda int) bool {
-	checkMatrix(n, n, a, lda)
-	return impl.choleskyRows(n, n, a, lda)
-}
-
-// choleskyRows computes the first m rows of the factor of an n x n matrix.
-func (impl BLAS) choleskyRows(m, n int, a []float64, lda int) bool {
-	if m <= leafRows {
-		return impl.choleskyLeaf(m, n, a, lda)
-	}
-	k := split(m)
-	if !impl.choleskyRows(k, n, a, lda) {
-		return false
-	}
-	done, rest := a[k:], a[k*lda+k:]
-	impl.update(blas.Upper, blas.Trans, blas.NoTrans, m-k, n-k, k, -1, done, lda, done, lda, 1, rest, lda)
-	return impl.choleskyRows(m-k, n-k, rest, lda)
-}
-
-func (impl BLAS) choleskyLeaf(m, n int, a []float64, lda int) bool {
-	// The diagonal block comes first and in scalars: each pivot waits for the last.
-	var reciprocal [leafRows]float64
-	for i := range m {
-		row := a[i*lda+i : i*lda+m]
-		pivot := row[0]
-		if !(pivot > 0 && pivot <= math.MaxFloat64) {
-			return false
-		}
-		root := math.Sqrt(pivot)
-		reciprocal[i] = 1 / root
-		scaleGo(reciprocal[i], row, row)
-		row[0] = root
-		for j := 1; j < len(row); j++ {
-			axpyGo(-row[j], row[j:], a[(i+j)*(lda+1):])
-		}
-	}
-	for i := 0; i < m && m < n; i++ {
-		impl.combine(a[i*lda+m:i*lda+n], a[m:], lda, a[i:], lda, i, -1, reciprocal[i])
-	}
-	return true
 }

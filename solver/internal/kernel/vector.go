@@ -79,7 +79,14 @@ func (impl BLAS) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float64, 
 		}
 	default:
 		impl.rescale(beta, y[:m:len(y)])
-		for i := range m {
+		x = x[:n:len(x)]
+		i := 0
+		for ; i+4 <= m; i += 4 {
+			var dots [4]float64
+			impl.fourDots(&dots, a[i*lda:], lda, x)
+			axpyGo(alpha, dots[:], y[i:])
+		}
+		for ; i < m; i++ {
 			y[i] += alpha * impl.Dot(a[i*lda:i*lda+n], x)
 		}
 	}

@@ -55,6 +55,81 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVSD        X0, ret+48(FP)
 	RET
 
+// ROWS_FROM points R8 to R11 at four rows, of which R8 is the first and DX the stride.
+#define ROWS_FROM LEAQ (R8)(DX*8), R9; LEAQ (R9)(DX*8), R10; LEAQ (R10)(DX*8), R11
+
+#define FOUR_DOTS(offset, s0, s1, s2, s3) \
+	VMOVUPD     X(offset), Y4; \
+	VFMADD231PD offset(R8)(AX*8), Y4, s0; \
+	VFMADD231PD offset(R9)(AX*8), Y4, s1; \
+	VFMADD231PD offset(R10)(AX*8), Y4, s2; \
+	VFMADD231PD offset(R11)(AX*8), Y4, s3
+
+#define EIGHT_COLUMNS FOUR_DOTS(0, Y0, Y1, Y2, Y3); FOUR_DOTS(32, Y6, Y7, Y8, Y9)
+#define DOT_TAIL(row, sum) VMASKMOVPD (row)(AX*8), Y5, Y10; VFMADD231PD Y10, Y4, sum
+
+// func fourDotsAVX2(dots *[4]float64, a []float64, lda int, x []float64)
+TEXT ·fourDotsAVX2(SB), NOSPLIT, $0-64
+	MOVQ dots+0(FP), DI
+	MOVQ a_base+8(FP), R8
+	MOVQ lda+32(FP), DX
+	MOVQ x_base+40(FP), SI
+	MOVQ x_len+48(FP), CX
+	ROWS_FROM
+	XORQ AX, AX
+	FOUR(ZERO)
+	ZERO(0, Y6); ZERO(0, Y7); ZERO(0, Y8); ZERO(0, Y9)
+	WHILE(8, EIGHT_COLUMNS, wide, narrow)
+	WHILE(4, FOUR_DOTS(0, Y0, Y1, Y2, Y3), single, tail)
+	TESTQ      CX, CX
+	JZ         add
+	TAIL
+	VMASKMOVPD X(0), Y5, Y4
+	DOT_TAIL(R8, Y6); DOT_TAIL(R9, Y7); DOT_TAIL(R10, Y8); DOT_TAIL(R11, Y9)
+
+add:
+	VADDPD     Y6, Y0, Y0
+	VADDPD     Y7, Y1, Y1
+	VADDPD     Y8, Y2, Y2
+	VADDPD     Y9, Y3, Y3
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $0xc, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (DI)
+	VZEROUPPER
+	RET
+
+// func subtractFourAVX2(y, a []float64, lda int, weights *[4]float64)
+// It starts at the end of y, and with the last weight, which substitution has and needs first.
+TEXT ·subtractFourAVX2(SB), NOSPLIT, $0-64
+	MOVQ         y_base+0(FP), DI
+	MOVQ         y_len+8(FP), AX
+	MOVQ         a_base+24(FP), R8
+	MOVQ         lda+48(FP), DX
+	MOVQ         weights+56(FP), SI
+	ROWS_FROM
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	JMP          more
+
+vector:
+	VMOVUPD      Y(0), Y4
+	VFNMADD231PD (R11)(AX*8), Y3, Y4
+	VFNMADD231PD (R10)(AX*8), Y2, Y4
+	VFNMADD231PD (R9)(AX*8), Y1, Y4
+	VFNMADD231PD (R8)(AX*8), Y0, Y4
+	VMOVUPD      Y4, Y(0)
+
+more:
+	SUBQ $4, AX
+	JGE  vector
+	VZEROUPPER
+	RET
+
 // ELEMENTWISE runs a step over x at SI and y at DI, each of length CX.
 #define ELEMENTWISE(VECTOR, SCALAR) \
 	XORQ AX, AX; \
