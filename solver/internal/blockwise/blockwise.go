@@ -122,7 +122,7 @@ func (f *Factor) Reach(step matrix.Blocks) float64 {
 	least := 0.0
 	for k, block := range f.L.Block {
 		if !block.Diagonal {
-			least = min(least, f.eigen.MinRelative(step.Block[k].Data, block.Data, block.Order))
+			least = f.eigen.MinRelative(step.Block[k].Data, block.Data, block.Order, least)
 			continue
 		}
 		for i, root := range block.Data {

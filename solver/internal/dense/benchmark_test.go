@@ -84,6 +84,8 @@ func BenchmarkByOrder(b *testing.B) {
 			{"LU", func() { w.lu.Factor(s, n) }},
 			{"Decompose", func() { w.eigen.Decompose(s, n, x, c) }},
 			{"Values", func() { w.eigen.Values(s, n, x) }},
+			{"MinRelative", func() { w.eigen.MinRelative(s, l, n, 0) }},
+			{"Symmetrize", func() { Symmetrize(c, n) }},
 			{"Min", func() { w.eigen.Min(s, n) }},
 			{"MinEstimate", func() { w.eigen.MinEstimate(s, n) }},
 		} {

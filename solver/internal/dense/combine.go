@@ -23,17 +23,32 @@ func Blend(x, y []float64, share float64) {
 
 // Symmetrize replaces a by (a + a') / 2.
 func Symmetrize(a []float64, n int) {
-	const tile = 16 // keeps the transposed entries in the cache
-	for top := 0; top < n; top += tile {
-		for left := 0; left <= top; left += tile {
-			for i := top; i < min(top+tile, n); i++ {
-				row := a[i*n+left : i*n+min(left+tile, i)]
-				for j, v := range row {
-					at := (left+j)*n + i
-					mean := (v + a[at]) / 2
-					row[j], a[at] = mean, mean
+	const band, piece = 8, 64
+	banded := 0
+	if n > 2*band {
+		banded = n / band * band
+		var mirrored [band * piece]float64
+		for top := band; top < banded; top += band {
+			for left := 0; left < top; left += piece {
+				width := min(piece, top-left)
+				impl.Transpose(width, band, a[left*n+top:], n, mirrored[:], piece)
+				for i := range band {
+					row := a[(top+i)*n+left:][:width]
+					Axpy(1, mirrored[i*piece:][:width], row)
+					Scale(0.5, row)
 				}
+				impl.Transpose(band, width, a[top*n+left:], n, a[left*n+top:], n)
 			}
+		}
+	}
+	for i := range n {
+		left := 0
+		if i < banded {
+			left = i / band * band
+		}
+		for j := left; j < i; j++ {
+			mean := (a[i*n+j] + a[j*n+i]) / 2
+			a[i*n+j], a[j*n+i] = mean, mean
 		}
 	}
 }

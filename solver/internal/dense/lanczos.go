@@ -32,38 +32,6 @@ func (e *Eigen) MinEstimate(a []float64, n int) float64 {
 	return e.Min(a, n)
 }
 
-// MinRelative estimates the smallest eigenvalue lambda of L^-1 a L^-T, for a step length. For large
-// orders it does not form that matrix, and stops once a Ritz value has settled to about 1% of
-// max(|lambda|, 1). So it may err on either side, and a caller must check its step.
-func (e *Eigen) MinRelative(a, factor []float64, n int) float64 {
-	const formedOrder, first, checkEvery = 24, 9, 3
-	l := &e.lanczos
-	if n <= formedOrder {
-		l.basis = append(l.basis[:0], a[:n*n]...)
-		Congruence(l.basis, factor, n)
-		return e.Min(l.basis, n)
-	}
-	limit, ritz := l.begin(n, min(n, 60)), math.Inf(1)
-	for k := 1; k <= limit; k++ {
-		copy(l.solved, l.basis[(k-1)*n:])
-		impl.Dtrsv(blas.Lower, blas.Trans, blas.NonUnit, n, factor, n, l.solved, 1)
-		MulVecT(l.basis[k*n:], a, l.solved, n, n)
-		SolveLowerRows(factor, n, l.basis[k*n:], 1)
-		length := l.extend(n, k)
-		if !finite(length) {
-			return math.NaN()
-		}
-		if exhausted := length < 1e-12; exhausted || k >= first-checkEvery && k%checkEvery == 0 {
-			before := ritz
-			if ritz = l.projected.smallest(); exhausted || before-ritz < 0.003*max(math.Abs(ritz), 1) {
-				break
-			}
-		}
-		Scale(1/length, l.basis[k*n:(k+1)*n])
-	}
-	return ritz
-}
-
 type lanczos struct {
 	basis, overlaps, solved []float64
 	projected               tridiagonal // the last coupling leads to the next basis vector

@@ -72,3 +72,14 @@ func TestNormSpansTheRange(t *testing.T) {
 		}
 	})
 }
+
+func TestSymmetrize(t *testing.T) {
+	onEveryKernel(t, func(t *testing.T, rng *rand.Rand) {
+		for _, n := range orders {
+			a := random(rng, n*n)
+			want := matrix(n, func(i, j int) float64 { return (a[i*n+j] + a[j*n+i]) / 2 })
+			Symmetrize(a, n)
+			expectClose(t, "Symmetrize", n, a, want, 0)
+		}
+	})
+}

@@ -101,15 +101,15 @@ func (s *System) definiteWithEqualities(jacobian *matrix.Sparse) bool {
 	}
 	s.weight = math.Exp(logs/float64(max(count, 1))) * float64(s.m) / squares
 	dense.Scale(math.Sqrt(s.weight), s.rows)
-	copy(s.factor, s.M)
+	dense.CopyLower(s.factor, s.M, s.n)
 	dense.AddGram(s.factor, s.rows, s.n, s.m)
-	return dense.Cholesky(s.factor, s.n)
+	return dense.CholeskyLower(s.factor, s.n)
 }
 
 func (s *System) definite() bool {
 	s.weight = 0
-	copy(s.factor, s.M)
-	return dense.Cholesky(s.factor, s.n)
+	dense.CopyLower(s.factor, s.M, s.n)
+	return dense.CholeskyLower(s.factor, s.n)
 }
 
 // eliminate factors the Schur complement of a definite M.
@@ -130,13 +130,13 @@ func (s *System) eliminate(jacobian *matrix.Sparse, sigma float64) bool {
 func nearCholesky(factor, a []float64, n int) bool {
 	const emptyRowPivot = 1e-10
 	for raise := 0.0; raise < 1e-2; raise = max(raise*30, 1e-15) {
-		copy(factor, a)
+		dense.CopyLower(factor, a, n)
 		for i := range n {
 			if factor[i*n+i] = math.Abs(a[i*n+i]) * (1 + raise); factor[i*n+i] == 0 {
 				factor[i*n+i] = emptyRowPivot
 			}
 		}
-		if dense.Cholesky(factor, n) {
+		if dense.CholeskyLower(factor, n) {
 			return true
 		}
 	}
