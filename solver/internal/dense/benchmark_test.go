@@ -41,14 +41,37 @@ func BenchmarkAgainstGonum(b *testing.B) {
 		}},
 	} {
 		for _, impl = range kernel.Supported() {
-			b.Run(race.name+"/"+impl.String(), func(b *testing.B) { reportRatio(b, race.ours, race.theirs) })
+			b.Run(race.name+"/"+impl.String(), func(b *testing.B) {
+				defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+				reportRatio(b, "x-gonum", race.ours, race.theirs)
+			})
 		}
 	}
 }
 
+// BenchmarkThreads reports how many times faster the kernels are on all cores than on one.
+func BenchmarkThreads(b *testing.B) {
+	const n = 1000
+	defer kernel.SetThreads(1)
+	a, l, c, values := positiveDefinite(seeded(), n), positiveDefinite(seeded(), n), make([]float64, n*n), make([]float64, n)
+	Cholesky(l, n)
+	var e Eigen
+	for _, routine := range []struct {
+		name string
+		run  func()
+	}{
+		{"product", func() { Mul(c, a, a, n, n, n) }},
+		{"cholesky", func() { copy(c, a); Cholesky(c, n) }},
+		{"inverse", func() { CholeskyInverse(c, l, n) }},
+		{"eigen", func() { e.Decompose(a, n, values, c) }},
+	} {
+		on := func(threads int) func() { return func() { kernel.SetThreads(threads); routine.run() } }
+		b.Run(routine.name, func(b *testing.B) { reportRatio(b, "x-one-core", on(runtime.GOMAXPROCS(0)), on(1)) })
+	}
+}
+
 // reportRatio takes turns, and compares the best times, which other load disturbs least.
-func reportRatio(b *testing.B, ours, theirs func()) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+func reportRatio(b *testing.B, unit string, ours, theirs func()) {
 	best := [2]time.Duration{math.MaxInt64, math.MaxInt64}
 	for b.Loop() {
 		for i, run := range [...]func(){ours, theirs} {
@@ -58,7 +81,7 @@ func reportRatio(b *testing.B, ours, theirs func()) {
 		}
 	}
 	b.ReportMetric(float64(best[0]), "ns/op")
-	b.ReportMetric(float64(best[1])/float64(best[0]), "x-gonum")
+	b.ReportMetric(float64(best[1])/float64(best[0]), unit)
 }
 
 // BenchmarkByOrder reports the best time of each routine, from tiny blocks to large ones.
