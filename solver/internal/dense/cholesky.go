@@ -8,11 +8,8 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/kernel"
 )
 
-// The orders up to which plain loops beat the kernel, in a factorization and in a solve.
-const (
-	smallTriangle = 12
-	smallSolve    = 6
-)
+// smallTriangle is the order up to which plain loops beat the blocked routines.
+const smallTriangle = 12
 
 // cachedTriangle is the order up to which a matrix is factored in one piece.
 const cachedTriangle = 240
@@ -94,7 +91,7 @@ func reduce(value float64, x, y []float64) float64 {
 // CholeskySolve overwrites x with (L L')^-1 x.
 func CholeskySolve(l []float64, n int, x []float64) {
 	SolveLowerRows(l, n, x, 1)
-	if n > smallSolve {
+	if n > smallTriangle {
 		impl.Dtrsv(blas.Lower, blas.Trans, blas.NonUnit, n, l, n, x, 1)
 		return
 	}
@@ -110,7 +107,7 @@ func CholeskySolve(l []float64, n int, x []float64) {
 // SolveLowerRows overwrites each row r of b (rows x n) with L^-1 r.
 func SolveLowerRows(l []float64, n int, b []float64, rows int) {
 	switch {
-	case n <= smallSolve && rows*n <= 32:
+	case n <= smallTriangle && rows*n <= 32:
 		for i := range n {
 			for r := range rows {
 				b[r*n+i] = reduce(b[r*n+i], l[i*n:i*n+i], b[r*n:]) / l[i*n+i]
