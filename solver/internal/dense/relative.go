@@ -32,13 +32,13 @@ func (e *Eigen) MinRelative(a, factor []float64, n int, ceiling float64) float64
 	if CholeskyLower(trial, n) {
 		return ceiling
 	}
-	Mirror(formed, n)
+	copyTriangle(formed, n, n, blas.Upper)
 	return min(ceiling, e.Min(formed, n))
 }
 
 // solveLowerColumns overwrites the square matrix b with L^-1 b.
 func solveLowerColumns(l, b []float64, n int) {
-	if n > 3 {
+	if n > 5 {
 		impl.Dtrsm(blas.Left, blas.Lower, blas.NoTrans, blas.NonUnit, n, n, 1, l, n, b, n)
 		return
 	}
