@@ -23,7 +23,7 @@ var (
 func CSV(out *bufio.Writer, columns []storage.Column) encoder {
 	e := csvEncoder{out: out, csv: csv.NewWriter(out), columns: columns, fields: make([]string, len(columns))}
 	for i, column := range columns {
-		e.fields[i] = inert(column.Name)
+		e.fields[i] = Inert(column.Name)
 	}
 	_ = e.csv.Write(e.fields) // out keeps the error for the next write
 	return e
@@ -39,7 +39,7 @@ type csvEncoder struct {
 func (e csvEncoder) row(values []storage.Value) error {
 	for i, value := range values {
 		if e.fields[i] = plain(e.columns[i].Type, value); !isNumber(e.columns[i].Type) {
-			e.fields[i] = inert(e.fields[i])
+			e.fields[i] = Inert(e.fields[i])
 		}
 	}
 	if len(e.fields) == 1 && e.fields[0] == "" {
@@ -60,13 +60,13 @@ func MatrixCSV(out io.Writer, rows [][]float64, labels []string) error {
 	for i, row := range rows {
 		var record []string
 		if labelled {
-			record = []string{inert(labels[i])}
+			record = []string{Inert(labels[i])}
 			header = append(header, record[0])
 		}
 		for _, v := range row {
 			cell := strconv.FormatFloat(v, 'g', -1, 64)
 			if math.IsInf(v, 0) { // to a spreadsheet, +Inf and -Inf are formulas
-				cell = inert(cell)
+				cell = Inert(cell)
 			}
 			record = append(record, cell)
 		}
@@ -78,9 +78,9 @@ func MatrixCSV(out io.Writer, rows [][]float64, labels []string) error {
 	return csv.NewWriter(out).WriteAll(records)
 }
 
-// inert keeps text from commanding a terminal or a spreadsheet. The apostrophe
+// Inert keeps text from commanding a terminal or a spreadsheet. The apostrophe
 // is what spreadsheets themselves put before such text.
-func inert(text string) string {
+func Inert(text string) string {
 	text = display.EscapeLines(strings.ReplaceAll(text, "\r\n", "\n"))
 	if formulaStart.MatchString(text) && !decimal.MatchString(text) {
 		return "'" + text

@@ -28,9 +28,9 @@ its variables. RUN is a run_id of the view results, or a unique beginning of one
 			if err != nil {
 				return err
 			}
-			prefix := strings.ToLower(strings.TrimSpace(arguments[0]))
-			if prefix == "" {
-				return cli.BadInput(errors.New("the id of the run is empty"))
+			prefix, err := runPrefix(arguments[0])
+			if err != nil {
+				return err
 			}
 			return withStore(cmd, func(ctx context.Context, store *storage.Store) error {
 				a, err := findRun(ctx, store, prefix, newHints(cmd))
@@ -46,6 +46,15 @@ its variables. RUN is a run_id of the view results, or a unique beginning of one
 	}
 	flags.declare(cmd)
 	return cmd
+}
+
+// runPrefix reads the beginning of a run's id.
+func runPrefix(argument string) (string, error) {
+	prefix := strings.ToLower(strings.TrimSpace(argument))
+	if prefix == "" {
+		return "", cli.BadInput(errors.New("the id of the run is empty"))
+	}
+	return prefix, nil
 }
 
 func findRun(ctx context.Context, store *storage.Store, prefix string, hints hints) (answer, error) {

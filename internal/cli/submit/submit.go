@@ -37,6 +37,7 @@ Exit status: 0 done, whatever the verdicts; 1 a failure, or runs in error;
 	config.AddFlags(root.PersistentFlags())
 	root.AddCommand(
 		runCommand(start), listCommand(), statusCommand(), showCommand(), sqlCommand(),
+		reportCommand(), compareCommand(), replayCommand(),
 		solveCommand(), algorithmsCommand(), familiesCommand(), stackCommand(start),
 		cancelCommand(), resumeCommand(start), retryCommand(start), deleteCommand(), grantCommand(),
 	)

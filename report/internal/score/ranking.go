@@ -1,0 +1,117 @@
+package score
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// Standing is how one setting did on the complete instances.
+type Standing struct {
+	Tally
+	Setting int
+	Rank    int // from 1; ties share one
+	Worse   int // runs that ended at a worse minimum
+}
+
+// Ranking puts first the settings that solved most instances, so that declining
+// hard ones gains no place, and among equals the faster.
+func (s *Sweep) Ranking() []Standing {
+	if len(s.Complete) == 0 {
+		return nil
+	}
+	ranking := make([]Standing, len(s.Settings))
+	for _, instance := range s.Complete {
+		for i := range instance.Runs {
+			ranking[i].Setting = i
+			if ranking[i].Add(&instance.Runs[i]); instance.Runs[i].Worse {
+				ranking[i].Worse++
+			}
+		}
+	}
+	slices.SortStableFunc(ranking, compareStandings)
+	for i := range ranking {
+		if ranking[i].Rank = i + 1; i > 0 && compareStandings(ranking[i-1], ranking[i]) == 0 {
+			ranking[i].Rank = ranking[i-1].Rank
+		}
+	}
+	return ranking
+}
+
+func compareStandings(a, b Standing) int {
+	// Single precision keeps the order of summation from breaking a tie, and
+	// the negation puts NaN last.
+	return cmp.Or(cmp.Compare(b.Solved, a.Solved), cmp.Compare(float32(-b.Seconds()), float32(-a.Seconds())))
+}
+
+// Interval is a 95% percentile interval.
+type Interval struct{ Low, High float64 }
+
+// Intervals are those of a setting's three figures.
+type Intervals struct{ Share, Seconds, Iterations Interval }
+
+// Resamples is the size of the bootstrap. It shrinks for large sweeps, whose intervals are narrow anyway.
+func (s *Sweep) Resamples() int {
+	const budget = 40_000_000 // runs drawn
+	return min(max(budget/max(s.Finished, 1), 200), 1000)
+}
+
+// Bootstrap draws the complete instances with replacement. Every setting gets
+// the same draws, on every call.
+func (s *Sweep) Bootstrap(setting int) Intervals {
+	terms := make([]Tally, len(s.Complete))
+	for i, instance := range s.Complete {
+		terms[i].Add(&instance.Runs[setting])
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	var shares, seconds, iterations []float64
+	for range s.Resamples() {
+		var t Tally
+		for range terms {
+			t.merge(&terms[random.IntN(len(terms))])
+		}
+		if t.Applicable > 0 {
+			shares, seconds, iterations = append(shares, t.Share()), append(seconds, t.Seconds()), append(iterations, t.Iterations())
+		}
+	}
+	central := func(values []float64) Interval { return Interval{Quantile(values, 0.025), Quantile(values, 0.975)} }
+	return Intervals{central(shares), central(seconds), central(iterations)}
+}
+
+// Step says that a setting solved a Share of the instances within Ratio times the least cost.
+type Step struct{ Ratio, Share float64 }
+
+// BySeconds is the cost of a run in a profile of time. Its floor keeps ratios finite.
+func BySeconds(r *Run) float64 { return max(r.Seconds, 1e-6) }
+
+// ByIterations is the cost of a run in a profile of iterations.
+func ByIterations(r *Run) float64 { return float64(max(r.Iterations, 1)) }
+
+// Profiles returns each setting's performance profile, after Dolan and Moré, over the complete instances.
+func (s *Sweep) Profiles(cost func(*Run) float64) [][]Step {
+	ratios := make([][]float64, len(s.Settings))
+	for _, instance := range s.Complete {
+		least := math.Inf(1)
+		for i := range instance.Runs {
+			if r := &instance.Runs[i]; r.Solved() {
+				least = min(least, cost(r))
+			}
+		}
+		for i := range instance.Runs {
+			if r := &instance.Runs[i]; r.Solved() {
+				ratios[i] = append(ratios[i], cost(r)/least)
+			}
+		}
+	}
+	profiles := make([][]Step, len(ratios))
+	for setting, sorted := range ratios {
+		slices.Sort(sorted)
+		for i, ratio := range sorted {
+			if i+1 == len(sorted) || sorted[i+1] > ratio {
+				profiles[setting] = append(profiles[setting], Step{ratio, float64(i+1) / float64(len(s.Complete))})
+			}
+		}
+	}
+	return profiles
+}

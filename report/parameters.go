@@ -1,0 +1,200 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/report/internal/chart"
+	"github.com/conesweep/conesweep/report/internal/score"
+	"github.com/conesweep/conesweep/solver"
+)
+
+const (
+	heatRanges  = 10 // into which many numbers are put
+	heatWords   = 32 // values that are no numbers
+	heatPairs   = 3  // of the parameters of one method
+	heatFigures = 40
+)
+
+// division sorts runs into the rows or columns of a heat map.
+type division struct {
+	name   string
+	labels []string
+	class  func(*score.Instance, *score.Run) (int, bool)
+}
+
+// sweptParams returns a division for each parameter that varies among some settings or
+// subjects, which are given by their indexes. index finds that of a run.
+func sweptParams(params map[int]solver.Settings, index func(*score.Instance, *score.Run) int) (swept []division) {
+	distinct := map[string]map[string]solver.Value{}
+	for _, settings := range params {
+		for name, value := range settings {
+			if distinct[name] == nil {
+				distinct[name] = map[string]solver.Value{}
+			}
+			distinct[name][value.String()] = value
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(distinct)) {
+		if len(distinct[name]) < 2 {
+			continue
+		}
+		labels, classOf := classify(name, slices.Collect(maps.Values(distinct[name])))
+		classes := map[int]int{}
+		for i, settings := range params {
+			if class, shown := classOf[settings[name].String()]; shown && settings.Has(name) {
+				classes[i] = class
+			}
+		}
+		if len(classOf) < len(distinct[name]) {
+			name += fmt.Sprintf(" (the first %d of %d values)", len(classOf), len(distinct[name]))
+		}
+		swept = append(swept, division{name, labels, func(instance *score.Instance, r *score.Run) (int, bool) {
+			class, ok := classes[index(instance, r)]
+			return class, ok
+		}})
+	}
+	return swept
+}
+
+// classify gives each value of a parameter a class of its own, or puts many numbers into ranges.
+func classify(name string, values []solver.Value) (labels []string, classOf map[string]int) {
+	slices.SortFunc(values, func(a, b solver.Value) int {
+		return cmp.Or(cmp.Compare(a.Number(), b.Number()), cmp.Compare(a.String(), b.String()))
+	})
+	classes := min(len(values), heatRanges+heatRanges/2)
+	if values[0].Kind() != solver.KindReal {
+		classes = min(len(values), heatWords)
+		values = values[:classes]
+	} else if classes < len(values) {
+		classes = heatRanges
+	}
+	classOf = map[string]int{}
+	for class := range classes {
+		members := values[class*len(values)/classes : (class+1)*len(values)/classes]
+		for _, value := range members {
+			classOf[value.String()] = class
+		}
+		label := members[0].String()
+		if len(members) > 1 {
+			label = fmt.Sprintf("%.4g to %.4g", members[0].Number(), members[len(members)-1].Number())
+		} else if members[0].Kind() == solver.KindReal {
+			label = fmt.Sprintf("%.6g", members[0].Number())
+		}
+		labels = append(labels, name+" = "+label)
+	}
+	return labels, classOf
+}
+
+// heatPlan is a heat map that is yet to be counted.
+type heatPlan struct {
+	owner         string // a method or a family
+	rows, columns division
+}
+
+func (s *study) methodHeats() (plans []heatPlan) {
+	byFamily := division{labels: s.families, class: func(instance *score.Instance, _ *score.Run) (int, bool) {
+		return s.familyOf[instance.Subject], true
+	}}
+	methods := map[string]map[int]solver.Settings{}
+	for i, setting := range s.Settings {
+		if methods[setting.Algorithm] == nil {
+			methods[setting.Algorithm] = map[int]solver.Settings{}
+		}
+		methods[setting.Algorithm][i] = setting.Params
+	}
+	for _, method := range slices.Sorted(maps.Keys(methods)) {
+		swept := sweptParams(methods[method], func(_ *score.Instance, r *score.Run) int { return r.Setting })
+		var pairs []heatPlan
+		for i, param := range swept {
+			plans = append(plans, heatPlan{method, param, byFamily})
+			for _, earlier := range swept[:i] {
+				pairs = append(pairs, heatPlan{method, earlier, param})
+			}
+		}
+		plans = append(plans, pairs[:min(len(pairs), heatPairs)]...)
+	}
+	return plans
+}
+
+func (s *study) familyHeats() (plans []heatPlan) {
+	bySetting := division{class: func(_ *score.Instance, r *score.Run) (int, bool) {
+		column := slices.Index(s.plotted, r.Setting)
+		return column, column >= 0
+	}}
+	for _, setting := range s.plotted {
+		bySetting.labels = append(bySetting.labels, s.Settings[setting].Label)
+	}
+	for _, family := range s.families {
+		subjects := map[int]solver.Settings{}
+		for i, subject := range s.Subjects {
+			if subject.Family == family {
+				subjects[i] = subject.Params
+			}
+		}
+		for _, param := range sweptParams(subjects, func(instance *score.Instance, _ *score.Run) int { return instance.Subject }) {
+			plans = append(plans, heatPlan{family, param, bySetting})
+		}
+	}
+	return plans
+}
+
+func (s *study) parameters() section {
+	out := section{ID: "parameters", Title: "Swept parameters", Empty: "The spec sweeps no parameter.",
+		Intro: "The shifted geometric mean of the time, with failures charged, for each value of a parameter and over all values of the others. " +
+			"Darker is slower. Where some runs failed, the share solved stands under the time."}
+	if len(s.Complete) == 0 {
+		out.Empty = nothingComplete
+		return out
+	}
+	plans := append(s.methodHeats(), s.familyHeats()...)
+	if len(plans) > heatFigures {
+		out.Intro += fmt.Sprintf(" Shown are the first %d of %d maps.", heatFigures, len(plans))
+	}
+	for _, plan := range plans[:min(len(plans), heatFigures)] {
+		title := plan.owner + ": " + plan.rows.name
+		if plan.columns.name != "" {
+			title += " and " + plan.columns.name
+		}
+		out.addFigure("parameter-"+title, "", s.timeHeat(title, plan.rows, plan.columns))
+	}
+	return out
+}
+
+func (s *study) timeHeat(title string, rows, columns division) chart.Panel {
+	type field struct {
+		score.Tally
+		runs int
+	}
+	width := len(columns.labels)
+	fields := make([]field, len(rows.labels)*width)
+	s.eachRun(s.Complete, func(instance *score.Instance, r *score.Run) {
+		if i, ok := rows.class(instance, r); ok {
+			if j, ok := columns.class(instance, r); ok {
+				fields[i*width+j].Add(r)
+				fields[i*width+j].runs++
+			}
+		}
+	})
+	level := func(f field) float64 { return math.Log10(max(f.Seconds(), 1e-6)) }
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, f := range fields {
+		if f.Applicable > 0 {
+			low, high = min(low, level(f)), max(high, level(f))
+		}
+	}
+	cells := make([]chart.Cell, len(fields))
+	for k, f := range fields {
+		// The shades span a factor of 10 at least, or noise would look like an effect.
+		cells[k] = chart.Cell{Darkness: (level(f) - low) / max(high-low, 1), Text: duration(f.Seconds())}
+		if f.Solved < f.Applicable {
+			cells[k].Note = percent(f.Share())
+		} else if f.runs > 0 && f.Applicable == 0 {
+			cells[k].Text = "n/a"
+		}
+	}
+	return &chart.Heat{Title: title, Rows: rows.labels, Columns: columns.labels, Cells: slices.Collect(slices.Chunk(cells, width))}
+}

@@ -1,0 +1,107 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/internal/cli/display"
+	"github.com/conesweep/conesweep/report/internal/score"
+	"github.com/conesweep/conesweep/report/internal/table"
+)
+
+func (s *study) extent() string {
+	return fmt.Sprintf("%d of %s: %s on %s, to a tolerance of %g (%s)", s.Finished, display.Count(s.Len(), "run"),
+		display.Count(len(s.Settings), "method setting"), display.Count(s.Instances(), "instance"), s.Limits.Tolerance, s.Limits.Criterion)
+}
+
+func (s *study) rules() []string {
+	return []string{
+		"One checker judges every run from the point that it returned. Solved means kkt, infeasible or unbounded. " +
+			"A verdict of infeasible is local for nonlinear constraints: where another run found a feasible point of the same instance, it is shown as refuted and is a failure.",
+		fmt.Sprintf("A failure is never dropped. In the means it is charged the limits, %s and %s, or what it used if that is more.",
+			tick(s.Limits.Time.Seconds()), display.Count(s.Limits.Iterations, "iteration")),
+		"Runs to which a method does not apply (n/a) are counted apart. They are in neither its share solved nor its means, so those may cover easier instances than another method's.",
+		"Settings are ranked by the number of instances solved, so that n/a gains no place, and then by time. " +
+			"Rankings and plots that compare settings use only the instances that every setting has finished.",
+		fmt.Sprintf("The shifted geometric mean of values v is exp(mean(log(v + s))) - s, with s = %s for time and %d for iterations. "+
+			"An iteration of one method can cost far more than one of another.", tick(score.TimeShift), score.IterationShift),
+		fmt.Sprintf("Intervals are the central 95%% of %d bootstrap samples of the instances, with the same samples for every setting. "+
+			"They show how much hangs on the choice of instances, and not the noise of the clock.", s.Resamples()),
+		"In a performance profile, a run that failed or is n/a never counts as solved, and tied settings all count as the best. " +
+			"Costs are taken as 1 µs and 1 iteration at least.",
+		fmt.Sprintf("A kkt run is at a worse minimum if its objective is worse than the best kkt run's, f, by more than %.3g (1 + |f|): "+
+			"the square root of the tolerance. It counts as solved, and is flagged.", math.Sqrt(s.Limits.Tolerance)),
+		"Time is the wall-clock time of the solver, so other work on a machine adds to it. A run that was stored before the sweep began keeps its old time.",
+	}
+}
+
+// origin is what computed some runs.
+type origin struct{ algorithm, family, version string }
+
+// origins counts the runs by their code, and machines by their hardware.
+func origins(s *score.Sweep) (codes map[origin]int, machines map[string]int) {
+	codes, machines = map[origin]int{}, map[string]int{}
+	for _, instance := range s.Begun {
+		for _, r := range instance.Runs {
+			codes[origin{s.Settings[r.Setting].Algorithm, s.Subjects[instance.Subject].Family, r.Version}]++
+			machines[r.Hardware]++
+		}
+	}
+	return codes, machines
+}
+
+// flags are what a reader must know before trusting the ranking.
+func (s *study) flags() (flags []flag) {
+	note := func(when bool, section, format string, arguments ...any) {
+		if when {
+			flags = append(flags, flag{fmt.Sprintf(format, arguments...), section})
+		}
+	}
+	codes, machines := origins(s.Sweep)
+	pairs := map[origin]bool{}
+	for code := range codes {
+		pairs[origin{algorithm: code.algorithm, family: code.family}] = true
+	}
+	var split, refuted int
+	for _, instance := range s.Begun {
+		if slices.ContainsFunc(instance.Runs, func(r score.Run) bool { return r.Worse }) {
+			split++
+		}
+		if slices.ContainsFunc(instance.Runs, func(r score.Run) bool { return r.Status == score.Refuted }) {
+			refuted++
+		}
+	}
+	note(int64(s.Finished) < s.Len(), "rules", "The sweep is unfinished. The ranking covers the %d of %s that every setting has finished.",
+		len(s.Complete), display.Count(s.Instances(), "instance"))
+	note(len(machines) > 1, "provenance", "The timings come from %d kinds of hardware, so they may not be comparable. Iterations are.", len(machines))
+	note(len(codes) > len(pairs), "provenance", "Runs of one method on one family come from different versions of the solver.")
+	note(split > 0, "minima", "On %s, settings ended at different local minima.", display.Count(split, "instance"))
+	note(refuted > 0, "failures", "On %s, a verdict of infeasible is refuted by another run's feasible point, and counts as a failure.", display.Count(refuted, "instance"))
+	return flags
+}
+
+func (s *study) provenance(ctx context.Context) (section, error) {
+	out := section{ID: "provenance", Title: "Spec, versions and hardware",
+		Intro: "A solver version is a hash of the code of the method, the family and all that they share."}
+	codes, machines := origins(s.Sweep)
+	hardware := &table.Table{Columns: append([]table.Column{{Title: "hardware", Prose: true}}, table.Numbers("", "runs")...)}
+	for _, machine := range slices.Sorted(maps.Keys(machines)) {
+		hardware.Add(table.Text(machine), table.Count(machines[machine]))
+	}
+	versions := &table.Table{Columns: append(table.Texts("method", "family", "solver version"), table.Numbers("", "runs")...)}
+	for _, code := range slices.SortedFunc(maps.Keys(codes), func(a, b origin) int {
+		return cmp.Or(cmp.Compare(a.algorithm, b.algorithm), cmp.Compare(a.family, b.family), cmp.Compare(a.version, b.version))
+	}) {
+		versions.Add(table.Text(code.algorithm), table.Text(code.family), table.Text(code.version), table.Count(codes[code]))
+	}
+	spec, err := s.store.Spec(ctx, s.ref)
+	out.addTable("Hardware", hardware, len(hardware.Rows))
+	out.Blocks = append(out.Blocks, block{Heading: "Spec", Code: spec})
+	out.addTable("Solver versions", versions, len(versions.Rows))
+	out.foldAfter(2)
+	return out, err
+}

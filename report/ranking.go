@@ -1,0 +1,100 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/conesweep/conesweep/internal/cli/display"
+	"github.com/conesweep/conesweep/report/internal/chart"
+	"github.com/conesweep/conesweep/report/internal/score"
+	"github.com/conesweep/conesweep/report/internal/table"
+)
+
+const nothingComplete = "No instance has been finished by every setting yet."
+
+func (s *study) rankingTable() *table.Table {
+	t := &table.Table{Columns: slices.Concat(table.Numbers("", "rank"), table.Texts("method"),
+		table.Numbers("", "share solved", "time", "iterations", "solved", "failed", "n/a", "worse minimum"))}
+	for _, standing := range s.standings[:min(len(s.standings), shownRows)] {
+		intervals := s.Bootstrap(standing.Setting)
+		estimate := func(v float64, within score.Interval, word func(float64) string) table.Cell {
+			c := cell(v, word)
+			if !math.IsNaN(v) && len(s.Complete) > 1 {
+				c.Note = word(within.Low) + " to " + word(within.High)
+			}
+			return c
+		}
+		t.Add(table.Count(standing.Rank), s.settingCell(standing.Setting),
+			estimate(standing.Share(), intervals.Share, percent),
+			estimate(standing.Seconds(), intervals.Seconds, duration),
+			estimate(standing.Iterations(), intervals.Iterations, figures),
+			table.Count(standing.Solved), table.Count(standing.Applicable-standing.Solved),
+			table.Count(len(s.Complete)-standing.Applicable), table.Count(standing.Worse))
+	}
+	return t
+}
+
+func (s *study) rankingSection(ranking *table.Table) section {
+	out := section{ID: "ranking", Title: "Ranking", Empty: nothingComplete}
+	if len(s.standings) == 0 {
+		return out
+	}
+	first, instances := s.standings[0], display.Count(len(s.Complete), "instance")
+	switch name := s.Settings[first.Setting].Label; {
+	case first.Solved == 0:
+		out.Lead = fmt.Sprintf("No setting solved any of the %s.", instances)
+	case len(s.standings) > 1 && s.standings[1].Rank == 1:
+		out.Lead = fmt.Sprintf("Several settings share the first place, with %d of %s solved.", first.Solved, instances)
+	default:
+		out.Lead = fmt.Sprintf("%s ranks first, with %d of %s solved.", name, first.Solved, instances)
+	}
+	out.Intro = fmt.Sprintf("Time and iterations are shifted geometric means, in which a failure is charged the limits (%s, %s). "+
+		"Under each figure stands its 95%% bootstrap interval. n/a: the method does not apply.",
+		tick(s.Limits.Time.Seconds()), display.Count(s.Limits.Iterations, "iteration"))
+	out.addTable("", ranking, len(s.standings))
+	return out
+}
+
+func (s *study) profiles() section {
+	out := section{ID: "profiles", Title: "Performance profiles", Empty: nothingComplete,
+		Intro: "After Dolan and Moré: the share of the instances that a setting solved within a factor of the best setting's cost. " +
+			"Higher is better. The left end says how often it was the best, and the right end how much it solved at all." + s.plottedNote()}
+	out.addFigure("profile-time", "", s.profilePanels("time", score.BySeconds)...)
+	out.addFigure("profile-iterations", "", s.profilePanels("iterations", score.ByIterations)...)
+	return out
+}
+
+func (s *study) profilePanels(measure string, cost func(*score.Run) float64) []chart.Panel {
+	profiles, end := s.Profiles(cost), 2.0
+	for _, setting := range s.plotted {
+		if steps := profiles[setting]; len(steps) > 0 {
+			end = max(end, 1.2*steps[len(steps)-1].Ratio)
+		}
+	}
+	like := chart.Lines{
+		Title: "Performance profile by " + measure,
+		X:     chart.Axis{Label: "factor of the least " + measure, Log: true},
+		Y:     chart.Axis{Label: "share of the instances solved"},
+	}
+	like.Y.Include(0, 1)
+	return s.linePanels(like, func(setting int) chart.Series { return staircase(profiles[setting], end) })
+}
+
+// staircase draws a profile from 1 to end. Steps too close to tell apart rise as one, at the last of them.
+func staircase(steps []score.Step, end float64) chart.Series {
+	const resolution = 200
+	slot := func(i int) float64 { return math.Ceil(resolution * math.Log(steps[i].Ratio) / math.Log(end)) }
+	line, share := chart.Series{X: []float64{1}, Y: []float64{0}}, 0.0
+	for i, step := range steps {
+		switch {
+		case step.Ratio == 1:
+			share, line.Y[0] = step.Share, step.Share
+		case i+1 == len(steps) || slot(i+1) > slot(i):
+			line.X, line.Y = append(line.X, step.Ratio, step.Ratio), append(line.Y, share, step.Share)
+			share = step.Share
+		}
+	}
+	line.X, line.Y = append(line.X, end), append(line.Y, share)
+	return line
+}

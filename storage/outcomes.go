@@ -1,0 +1,101 @@
+package storage
+
+import (
+	"context"
+	"fmt"
+	"unique"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/conesweep/conesweep/solver"
+)
+
+// Outcome is what statistics need of a finished run.
+type Outcome struct {
+	Position       int
+	Status         solver.Status
+	Objective      float64
+	Residual       float64 // kkt_residual
+	MultiplierNorm float64
+	Seconds        float64
+	Iterations     int
+	Maximize       bool
+	Hardware       string
+	Version        string
+}
+
+// linked joins the links l of sweep $1 with their runs r, for as long as its revision is $2.
+const linked = `
+	conesweep_data.links l
+	join conesweep_data.sweeps s on s.id = $1 and s.revision = $2 and l.sweep_id = $1
+	join conesweep_data.runs r using (run_id) `
+
+// Outcomes streams the finished runs of a revision by position, as they stood
+// at one moment. A superseded revision has none.
+func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error {
+	rows, _ := s.pool.Query(ctx, `
+		select position, status, objective, kkt_residual, multiplier_norm, solve_seconds, iterations, maximize, hardware, solver_version
+		from `+linked+`order by position`, ref.ID, ref.Revision)
+	var o Outcome
+	var status string
+	shared := func(text string) string { return unique.Make(text).Value() } // a few texts recur in every row
+	_, err := pgx.ForEachRow(rows, []any{&o.Position, &status, &o.Objective, &o.Residual, &o.MultiplierNorm,
+		&o.Seconds, &o.Iterations, &o.Maximize, &o.Hardware, &o.Version}, func() error {
+		o.Status, o.Hardware, o.Version = solver.Status(shared(status)), shared(o.Hardware), shared(o.Version)
+		each(o)
+		return nil
+	})
+	if err != nil {
+		return fmt.Errorf("read the results: %w", err)
+	}
+	return nil
+}
+
+// Remark is the rest of what a report says of a run.
+type Remark struct {
+	RunID     string
+	Message   string
+	Variables int // 0 if the method never started
+}
+
+// Remarks returns those of the finished runs among some positions.
+func (s *Store) Remarks(ctx context.Context, ref Ref, positions []int) (map[int]Remark, error) {
+	rows, _ := s.pool.Query(ctx, `
+		select position, run_id, message, coalesce((select cardinality(x) from conesweep_data.points p where p.run_id = r.run_id), 0)
+		from `+linked+`where position = any($3)`, ref.ID, ref.Revision, positions)
+	remarks := map[int]Remark{}
+	var position int
+	var r Remark
+	_, err := pgx.ForEachRow(rows, []any{&position, &r.RunID, &r.Message, &r.Variables}, func() error {
+		remarks[position] = r
+		return nil
+	})
+	return remarks, err
+}
+
+// Curve holds the columns of a trace that a report plots.
+type Curve struct {
+	Iteration []int32
+	Residual  []float64
+	DualNorm  []float64
+}
+
+// Curves returns the stored traces of some positions. With endsOnly it may
+// leave out all but the last few rows of each, and keeps at least three.
+func (s *Store) Curves(ctx context.Context, ref Ref, positions []int, endsOnly bool) (map[int]Curve, error) {
+	rows, _ := s.pool.Query(ctx, `
+		select position, c.iteration, c.kkt_residual, c.dual_norm
+		from `+linked+`, lateral (
+		    select chunk, iteration, kkt_residual, dual_norm from conesweep_data.trace_chunks where run_id = l.run_id
+		    order by chunk desc limit case when $4 then 3 end) c
+		where position = any($3) order by position, chunk`, ref.ID, ref.Revision, positions, endsOnly)
+	curves := map[int]Curve{}
+	var position int
+	var chunk Curve
+	_, err := pgx.ForEachRow(rows, []any{&position, &chunk.Iteration, &chunk.Residual, &chunk.DualNorm}, func() error {
+		c := curves[position]
+		curves[position] = Curve{append(c.Iteration, chunk.Iteration...), append(c.Residual, chunk.Residual...), append(c.DualNorm, chunk.DualNorm...)}
+		return nil
+	})
+	return curves, err
+}
