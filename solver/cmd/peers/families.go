@@ -12,11 +12,11 @@ import (
 // compareFamilies times built-in problems, at the default tolerance. No peer reads them, so the
 // yardstick of each is CSDP's time on a problem of SDPLIB.
 func (b *bench) compareFamilies(ctx context.Context, dir string) error {
-	programs, err := b.lineUp(ctx, "csdp")
+	csdp, err := b.installed("csdp")
 	if err != nil {
 		return err
 	}
-	if len(programs) < 2 {
+	if len(csdp) == 0 {
 		return errors.New("this comparison needs csdp")
 	}
 	for _, c := range []struct {
@@ -36,8 +36,7 @@ func (b *bench) compareFamilies(ctx context.Context, dir string) error {
 		if err != nil {
 			return err
 		}
-		ours.startUp = programs[0].startUp
-		best, err := b.race(ctx, entrant{ours, []string{c.family, strconv.Itoa(c.n)}}, entrant{programs[1], file})
+		best, err := b.race(ctx, entrant{ours, []string{c.family, strconv.Itoa(c.n)}}, entrant{csdp[0], file})
 		if err != nil {
 			return err
 		}

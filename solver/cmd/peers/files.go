@@ -23,7 +23,7 @@ func (b *bench) compareFiles(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	programs, err := b.lineUp(ctx, b.peers)
+	programs, err := b.lineUp(b.peers)
 	if err != nil {
 		return err
 	}
@@ -53,8 +53,8 @@ func (b *bench) compareFiles(ctx context.Context, dir string) error {
 	return nil
 }
 
-// lineUp returns our solver and then the peers, each with its start-up measured.
-func (b *bench) lineUp(ctx context.Context, peers string) ([]*program, error) {
+// lineUp returns our solver and then the peers.
+func (b *bench) lineUp(peers string) ([]*program, error) {
 	ours, err := b.ours(b.algorithm, b.tolerance)
 	if err != nil {
 		return nil, err
@@ -63,13 +63,7 @@ func (b *bench) lineUp(ctx context.Context, peers string) ([]*program, error) {
 	if err != nil {
 		return nil, err
 	}
-	programs := append([]*program{ours}, others...)
-	for _, p := range programs {
-		if err := b.measureStartUp(ctx, p); err != nil {
-			return nil, err
-		}
-	}
-	return programs, nil
+	return append([]*program{ours}, others...), nil
 }
 
 // problemFiles returns absolute paths, since the solvers run in another directory.
@@ -108,11 +102,12 @@ func summarize(out io.Writer, programs []*program, table [][]answer) {
 	}
 	bestPeer := make([]float64, len(table))
 	for column, p := range programs {
-		seconds, solved := make([]float64, len(table)), 0
+		seconds, startUp, solved := make([]float64, len(table)), 0.0, 0
 		for i, row := range table {
 			if seconds[i] = row[column].seconds; column <= 1 || seconds[i] < bestPeer[i] {
 				bestPeer[i] = seconds[i]
 			}
+			startUp += row[column].startUp / float64(len(table))
 			if row[column].solved {
 				solved++
 			}
@@ -120,7 +115,7 @@ func summarize(out io.Writer, programs []*program, table [][]answer) {
 		if column == 0 {
 			ours = shiftedMean(seconds)
 		}
-		line(p.name, seconds, fmt.Sprintf("start-up %.1f ms; reports success on %d of %d", 1e3*p.startUp, solved, len(table)))
+		line(p.name, seconds, fmt.Sprintf("start-up %.1f ms; reports success on %d of %d", 1e3*startUp, solved, len(table)))
 	}
 	if len(programs) > 1 {
 		line("best peer", bestPeer, "the fastest on each problem")

@@ -18,7 +18,6 @@ type program struct {
 	name    string
 	command []string
 	read    func(output string) answer
-	startUp float64 // seconds
 }
 
 // An answer is what a program says of a problem, and the time that it took.
@@ -28,27 +27,11 @@ type answer struct {
 	objective float64
 	peakMiB   float64 // for ours alone
 	seconds   float64
+	startUp   float64 // seconds, not counted in the others
 }
 
 // trivialProblem is "minimize x subject to x >= 1". Its time counts as a program's start-up.
 const trivialProblem = "1\n1\n1\n1\n0 1 1 1 1\n1 1 1 1 1\n"
-
-func (b *bench) measureStartUp(ctx context.Context, p *program) error {
-	file := filepath.Join(b.workDir, "trivial.dat-s")
-	if err := os.WriteFile(file, []byte(trivialProblem), 0o600); err != nil {
-		return err
-	}
-	fastest := math.Inf(1)
-	for range 3 * b.repeats {
-		a, err := b.runOnce(ctx, p, file)
-		if err != nil {
-			return err
-		}
-		fastest = min(fastest, a.seconds)
-	}
-	p.startUp = fastest
-	return nil
-}
 
 // An entrant is a program with its problem.
 type entrant struct {
@@ -56,19 +39,30 @@ type entrant struct {
 	problem []string
 }
 
-// race returns each entrant's fastest run. They take turns, so that other load disturbs them alike.
+// race returns each entrant's fastest run, less its fastest start-up. All take turns, and each
+// start-up is measured beside its run, so that other load disturbs them alike.
 func (b *bench) race(ctx context.Context, entrants ...entrant) ([]answer, error) {
-	best := make([]answer, len(entrants))
-	for round := range b.repeats {
+	trivial := filepath.Join(b.workDir, "trivial"+extension)
+	if err := os.WriteFile(trivial, []byte(trivialProblem), 0o600); err != nil {
+		return nil, err
+	}
+	best := slices.Repeat([]answer{{seconds: math.Inf(1), startUp: math.Inf(1)}}, len(entrants))
+	for range b.repeats {
 		for i, e := range entrants {
+			idle, err := b.runOnce(ctx, e.program, trivial)
+			if err != nil {
+				return nil, err
+			}
 			a, err := b.runOnce(ctx, e.program, e.problem...)
 			if err != nil {
 				return nil, err
 			}
-			if a.seconds = max(a.seconds-e.startUp, 0); round == 0 || a.seconds < best[i].seconds {
-				best[i] = a
-			}
+			a.seconds, a.startUp = min(a.seconds, best[i].seconds), min(idle.seconds, best[i].startUp)
+			best[i] = a
 		}
+	}
+	for i := range best {
+		best[i].seconds = max(best[i].seconds-best[i].startUp, 0)
 	}
 	return best, nil
 }
