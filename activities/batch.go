@@ -13,7 +13,7 @@ import (
 
 // Finished runs wait in memory until the batch ends or one of these is reached.
 const (
-	flushInterval = 2 * time.Second
+	flushInterval = 3 * time.Second
 	flushNumbers  = 1 << 20 // in traces and solutions
 )
 
@@ -52,6 +52,7 @@ type batch struct {
 	checkpointed map[string]bool
 	claimID      storage.ClaimID
 	instance     builtInstance
+	idle         chan func() // to the solver's goroutine, between runs
 
 	finished []storage.Run // not stored yet
 	numbers  int           // in finished
@@ -74,9 +75,10 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		}
 		b := &batch{
 			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
-			began: time.Now(), pulse: pulse, claimID: a.store.NewClaimID(),
+			began: time.Now(), pulse: pulse, claimID: a.store.NewClaimID(), idle: make(chan func()),
 			flushes: time.Tick(flushInterval), overtime: time.After(request.TimeBox),
 		}
+		defer close(b.idle)
 		if err := b.findWork(ctx); err != nil {
 			return err
 		}

@@ -58,7 +58,8 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, pas
 	defer interrupt()
 	b.current.Store(t)
 	defer b.current.Store(nil)
-	go b.solve(solving, t, b.instance)
+	instance := b.instance
+	b.launch(func() { b.solve(solving, t, instance) })
 	b.instance = builtInstance{}
 
 	limit := t.run.Limits.Time
@@ -100,6 +101,20 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, pas
 		}
 	}
 	return ending{}, err
+}
+
+// launch is the go statement, but prefers the goroutine of an earlier run, whose
+// stack has grown already.
+func (b *batch) launch(work func()) {
+	select {
+	case b.idle <- work:
+	default:
+		go func() {
+			for more := true; more; work, more = <-b.idle {
+				work()
+			}
+		}()
+	}
 }
 
 // abandon leaves behind a run that ignores its interruption, or if that is nil, its time limit.

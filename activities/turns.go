@@ -8,7 +8,7 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// Temporal's queue is first come, first served, and a batch takes about a second,
+// Temporal's queue is first come, first served, and a batch takes about two seconds,
 // so sweeps share a fleet by themselves. Only a long run keeps its slot for long.
 // It gives the slot up at a checkpoint, where that costs no work, if another
 // sweep has none.

@@ -69,3 +69,6 @@ services:
     working_dir: /specs
     volumes: ["${SPECS:-..}:/specs:ro"]
     healthcheck: {disable: true}
+
+volumes:
+  postgres: {}

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/conesweep/conesweep/internal/memory"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/sweep"
 )
@@ -90,7 +91,8 @@ func BenchmarkThroughput(b *testing.B) {
 	for _, target := range []time.Duration{time.Millisecond, 20 * time.Millisecond} {
 		b.Run(target.String(), func(b *testing.B) {
 			s := newSite(b, released)
-			s.submit("list") // creates the cluster
+			defer memory.Headroom(int64(runtime.GOMAXPROCS(0)) * 48 << 20)() // as a worker has
+			s.submit("list")                                                 // creates the cluster
 			size, perRun := s.calibrate(b, target)
 			runs := runtime.GOMAXPROCS(0) * int(*work/perRun)
 			plan := s.plan(size, runs)

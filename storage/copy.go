@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -13,6 +14,15 @@ import (
 // copyBuffer builds the input of COPY in Postgres's binary format. Traces are
 // most of what a worker writes, and pgx would box and dispatch each number.
 type copyBuffer struct{ data []byte }
+
+// copyBuffers spare each flush the growing of some megabytes.
+var copyBuffers = sync.Pool{New: func() any { return new(copyBuffer) }}
+
+func newCopyBuffer() *copyBuffer {
+	c := copyBuffers.Get().(*copyBuffer)
+	c.data = c.data[:0]
+	return c
+}
 
 const copyHeader = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00"
 
@@ -70,12 +80,15 @@ func (c *copyBuffer) floats(values []float64) {
 	c.array(pgtype.Float8OID, len(values), func(i int) { c.float(values[i]) })
 }
 
-// send copies the rows into a table, in the order of its columns.
+// send copies the rows into a table, in the order of its columns. The buffer must not be used again.
 func (c *copyBuffer) send(ctx context.Context, tx pgx.Tx, table string) error {
 	if len(c.data) == 0 {
 		return nil
 	}
 	c.row(-1) // the trailer
 	_, err := tx.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(c.data), `copy `+table+` from stdin (format binary)`)
+	if err == nil { // or else pgx may still be reading it
+		copyBuffers.Put(c)
+	}
 	return err
 }

@@ -31,7 +31,7 @@ func (run *StoredRun) queuePoint(batch *pgx.Batch) {
 }
 
 func copyPoints(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run) error {
-	var b copyBuffer
+	b := newCopyBuffer()
 	for _, id := range ids {
 		point, names := byID[id].Result.Point, byID[id].Names
 		if point == nil {

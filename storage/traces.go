@@ -17,12 +17,12 @@ import (
 const chunkBytes = 3500
 
 func copyTraces(ctx context.Context, tx pgx.Tx, ids []string, byID map[string]*Run, stride int) error {
-	var buffer copyBuffer
+	buffer := newCopyBuffer()
 	var chunk traceChunk
 	for _, id := range ids {
 		for number, rest := 0, thin(byID[id].Result.Trace, stride); len(rest) > 0; number++ {
 			rest = chunk.fill(rest)
-			chunk.write(&buffer, id, number)
+			chunk.write(buffer, id, number)
 		}
 	}
 	return buffer.send(ctx, tx, `conesweep_data.trace_chunks (

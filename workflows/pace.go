@@ -8,11 +8,11 @@ const (
 	maxGrowth = 8  // a batch is at most this many times the last one measured
 	maxPieces = 16 // into which an unfinished range is cut
 
-	// An activity costs about 5 ms of CPU. A batch aims at batchTime, or at
+	// An activity costs 10 to 20 ms of CPU in all. A batch aims at batchTime, or at
 	// timePerBatchInFlight for each batch of the window if that is more, which
 	// holds a shift near 25 activities a second. At the end of a sweep batches
 	// shrink, so that all slots finish together, but not below tailTime.
-	batchTime            = time.Second
+	batchTime            = 2 * time.Second
 	timePerBatchInFlight = 40 * time.Millisecond
 	tailTime             = 100 * time.Millisecond
 )

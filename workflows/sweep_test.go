@@ -68,7 +68,7 @@ func TestTheFleetIsKeptBusy(t *testing.T) {
 func TestHistoryIsBoundedByContinuingAsNew(t *testing.T) {
 	small := bounds{Window: 8, Tasks: 20, Shifts: 5}
 	for _, runs := range []int{300, 1500} {
-		f := newFleet(4, runs, each(time.Second))
+		f := newFleet(4, runs, each(batchTime))
 		f.sweep(t, small)
 		if f.generations < runs/(small.Tasks*small.Shifts) {
 			t.Errorf("%d runs took only %d generations", runs, f.generations)

@@ -19,6 +19,8 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
+const headroomPerSlot = 48 << 20
+
 // WorkerOptions configure a worker. The zero value is ready to use.
 type WorkerOptions struct {
 	// TaskQueue is where the worker polls. Default [DefaultTaskQueue].
@@ -74,6 +76,7 @@ func (w *Worker) Stats() activities.Stats { return w.activities.Stats() }
 // then checkpoints the runs in flight and hands them back, within 10 s unless
 // Temporal is away. Close the store and the client after that.
 func (w *Worker) Run(ctx context.Context) error {
+	defer memory.Headroom(min(headroomPerSlot*int64(w.options.Slots), w.options.Memory/16))()
 	poller := worker.New(w.client, w.options.TaskQueue, worker.Options{
 		Identity:                           w.options.Name,
 		MaxConcurrentActivityExecutionSize: w.options.Slots,

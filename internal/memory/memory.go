@@ -1,10 +1,12 @@
-// Package memory finds how much memory this process may use.
+// Package memory finds how much memory this process may use, and spends a
+// little of it to save time.
 package memory
 
 import (
 	"io/fs"
 	"os"
 	"path"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,4 +46,19 @@ func groupLimits(root fs.FS) (limits []int64) {
 		}
 	}
 	return limits
+}
+
+// Headroom lets the heap grow by so many more bytes between garbage collections,
+// until release is called. Small runs keep almost nothing and discard much, so
+// the collector would otherwise start many times a second. Raising GOGC instead
+// would multiply the memory of a large run.
+func Headroom(bytes int64) (release func()) {
+	// The ballast counts as live, but is never touched. It comes in pieces, since
+	// the runtime clears the whole of one that overlaps memory used before.
+	const piece = 1 << 20
+	ballast := make([][]byte, bytes/piece)
+	for i := range ballast {
+		ballast[i] = make([]byte, piece)
+	}
+	return func() { runtime.KeepAlive(ballast) }
 }

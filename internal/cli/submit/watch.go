@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	progressInterval = 200 * time.Millisecond
+	progressInterval = 500 * time.Millisecond
 	workerInterval   = 5 * time.Second
 	// pollerLifetime is somewhat longer than a worker's long poll, at whose
 	// start Temporal notes the time.

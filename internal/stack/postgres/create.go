@@ -8,6 +8,8 @@ import (
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/conesweep/conesweep/internal/memory"
 )
 
 // tuning is appended to a new cluster's postgresql.conf, where its owner can
@@ -15,9 +17,12 @@ import (
 const tuning = `
 # conesweep: a sweep writes in bursts, and its queries are too short to compile.
 max_connections = 200
-max_wal_size = 2GB
+max_wal_size = 4GB
+wal_init_zero = off
 jit = off
 log_checkpoints = off
+# Runs go into their indexes in random order; those of a million take about 250MB.
+shared_buffers = %dMB
 `
 
 // majorVersion is that of the cluster, or anyVersion if there is none yet.
@@ -53,7 +58,7 @@ func (c *Cluster) create(run *launcher) error {
 	if err := run.command("initdb", arguments...).Run(); err != nil {
 		return fmt.Errorf("initdb%s: %w\n%s", c.account.describe(), err, c.logTail())
 	}
-	if err := writeDurably(c.path(stagingDir, "postgresql.conf"), os.O_APPEND, tuning); err != nil {
+	if err := writeDurably(c.path(stagingDir, "postgresql.conf"), os.O_APPEND, fmt.Sprintf(tuning, min(max(memory.Limit()>>20/8, 128), 512))); err != nil {
 		return err
 	}
 	if err := os.Rename(c.path(stagingDir), c.path(dataDir)); err != nil {
