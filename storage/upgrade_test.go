@@ -1,0 +1,115 @@
+package storage
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"os/exec"
+	"regexp"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/tern/v2/migrate"
+
+	"github.com/conesweep/conesweep/internal/stack/postgres/pgtest"
+	"github.com/conesweep/conesweep/solver"
+)
+
+var record = flag.Bool("record", false, "dump a database for each schema version that has none in testdata")
+
+// The dumps hold a sweep of four positions: a solved run, one with awkward
+// values that ended in error, one with a checkpoint, and one not begun.
+func archivedRuns() []Run {
+	runs := sampleRuns(0, 1)
+	r := runs[1].Result
+	r.Status, r.Message, r.Objective, r.KKT, r.Resumed, r.ResumedFrom = solver.StatusError, `it's "over"`, math.NaN(), math.Pi, true, 1
+	r.Trace[1].Details = []solver.Detail{{Name: "penalty", Number: math.Inf(1)}, {Name: "kind", Text: "V"}}
+	runs[1].Seed, runs[1].Names = nil, []solver.Name{{Name: "F", Rows: 1, Cols: 2}}
+	return runs
+}
+
+var archivedCheckpoint = Checkpoint{solver.Checkpoint{Iteration: 7, Data: []byte{0, 1, 255}}, 2}
+
+func archivedRegistration() Registration {
+	r := registration("archived", 4)
+	r.Spec, r.Files = "the spec", map[string][]byte{"digest": []byte("the file")}
+	return r
+}
+
+func fillArchive(t *testing.T, s *Store) {
+	sweep := must(s.Register(t.Context(), archivedRegistration()))
+	check(t, s.Save(t.Context(), sweep, archivedRuns()))
+	check(t, s.SaveCheckpoint(t.Context(), sweep.Ref, sampleRun(2).Entry, archivedCheckpoint))
+}
+
+// What a database opened from a dump must have in common with a new one. The
+// last two fail if a migration is edited after its dump was made.
+var sameAsNew = []string{
+	`select to_jsonb(r) - 'finished_at' from results r order by position`,
+	`select * from traces order by 1, 2`,
+	`select * from solutions order by 1`,
+	`select * from summary`,
+	`select table_name, column_name, udt_name, is_nullable, column_default from information_schema.columns
+	 where table_schema in ('public', 'conesweep_data') order by 1, ordinal_position`,
+	`select indexdef from pg_indexes where schemaname = 'conesweep_data' order by 1`,
+}
+
+func TestEverySchemaVersionOpensWhole(t *testing.T) {
+	current, ctx := open(t), t.Context()
+	fillArchive(t, current)
+	for version := 1; version <= knownVersion(); version++ {
+		t.Run(fmt.Sprint(version), func(t *testing.T) {
+			url := pgtest.URL(t)
+			conn := must(pgx.Connect(ctx, url))
+			defer conn.Close(ctx)
+			must(conn.Exec(ctx, dumpOf(t, version)))
+			if dumped := must(schemaVersion(ctx, conn)); dumped != version {
+				t.Fatalf("the dump has version %d", dumped)
+			}
+			s := openAt(t, url)
+			for _, query := range sameAsNew {
+				expect(t, s, query, table(t, current, query))
+			}
+			sweep := must(s.Register(ctx, archivedRegistration()))
+			expectProgress(t, s, sweep, 0, 2)
+			got := fmt.Sprint(sweep.Revision, must(s.LoadCheckpoint(ctx, sweep.Ref, sampleRun(2).Entry)), string(must(s.File(ctx, "digest"))))
+			if want := fmt.Sprint(1, archivedCheckpoint, "the file"); got != want {
+				t.Errorf("the revision, checkpoint and file are %s, want %s", got, want)
+			}
+			check(t, s.Save(ctx, sweep, sampleRuns(2, 3)))
+			expectProgress(t, s, sweep, 2, 2)
+		})
+	}
+}
+
+func dumpOf(t *testing.T, version int) string {
+	path := fmt.Sprintf("testdata/schema-%03d.sql", version)
+	dump, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) && *record {
+		dump = makeDump(t, version)
+		err = errors.Join(os.MkdirAll("testdata", 0o755), os.WriteFile(path, dump, 0o644))
+	}
+	if err != nil {
+		t.Fatalf("%v\nA new migration needs its dump: go test ./storage -run TestEverySchemaVersionOpensWhole -record", err)
+	}
+	return string(dump)
+}
+
+func makeDump(t *testing.T, version int) []byte {
+	url, ctx := pgtest.URL(t), t.Context()
+	s := &Store{pool: must(pgxpool.New(ctx, url))}
+	defer s.Close()
+	check(t, s.pool.AcquireFunc(ctx, func(c *pgxpool.Conn) error {
+		migrator := must(migrate.NewMigrator(ctx, c.Conn(), versionTable))
+		check(t, migrator.LoadMigrations(must(fs.Sub(migrationFiles, "migrations"))))
+		return migrator.MigrateTo(ctx, int32(version))
+	}))
+	fillArchive(t, s)
+	dump := must(exec.Command("pg_dump", "--inserts", "--no-owner", "--no-comments", url).Output())
+	// Without remarks, psql's own commands, and settings that depend on the server's version.
+	return regexp.MustCompile(`(?m)^(--.*|\\.*|SET (\w+_timeout|default_\w+) .*|SELECT pg_catalog.set_config.*|)\n`).ReplaceAll(dump, nil)
+}
