@@ -159,7 +159,7 @@ func (s *study) parameters() section {
 		if plan.columns.name != "" {
 			title += " and " + plan.columns.name
 		}
-		out.addFigure("parameter-"+title, "", s.timeHeat(title, plan.rows, plan.columns))
+		out.addFigure("parameter-"+title, "", s.timeHeat(title+" (mean time)", plan.rows, plan.columns))
 	}
 	return out
 }

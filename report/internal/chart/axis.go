@@ -67,7 +67,9 @@ func (a Axis) apply(to *plot.Axis, ticks int) {
 func (a Axis) ticks(most int) (values []float64) {
 	span := a.high - a.low
 	step := roundUp(span / float64(most))
-	if a.Log || a.Whole {
+	if a.Log {
+		step = math.Ceil(span / float64(most))
+	} else if a.Whole {
 		step = max(step, 1)
 	}
 	digits := []float64{1} // of the ticks within a decade

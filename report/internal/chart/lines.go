@@ -140,12 +140,13 @@ func (l strokes) Plot(c draw.Canvas, p *plot.Plot) {
 			tint.A = 0x38
 			c.FillPolygon(tint, append(path(s.X, s.Low), upper...))
 		}
-		points := path(s.X, s.Y)
-		c.StrokeLines(s.stroke(), points)
-		if l.Small && len(points) > 1 {
-			continue
+		points, stroke := path(s.X, s.Y), s.stroke()
+		marks := marked(points, s.Pen, c.Rectangle)
+		if l.Small && len(points) > 1 { // there is nothing to tell it from
+			stroke.Dashes, marks = nil, nil
 		}
-		for _, at := range marked(points, s.Pen, c.Rectangle) {
+		c.StrokeLines(stroke, points)
+		for _, at := range marks {
 			s.mark(c, at)
 		}
 	}

@@ -61,7 +61,8 @@ func (s *Sweep) key(instance *Instance) sweep.Key {
 }
 
 // matchSettings gives each setting of b its partner in a, or -1: the one with the same
-// parameters, or else the same label, so that a changed default can be judged.
+// parameters, or else the same label, or else the same method if each sweep has one
+// setting of it. So a changed default or parameter can be judged.
 func matchSettings(a, b []*sweep.Setting) []int {
 	if len(a) == 1 && len(b) == 1 {
 		return []int{0}
@@ -69,7 +70,14 @@ func matchSettings(a, b []*sweep.Setting) []int {
 	partners, taken := slices.Repeat([]int{-1}, len(b)), make([]bool, len(a))
 	content := func(s *sweep.Setting) string { return s.Algorithm + string(s.ParamsJSON()) }
 	label := func(s *sweep.Setting) string { return s.Label }
-	for _, name := range []func(*sweep.Setting) string{content, label} {
+	inA, inB := countByMethod(a), countByMethod(b)
+	soleOfMethod := func(s *sweep.Setting) string {
+		if inA[s.Algorithm] == 1 && inB[s.Algorithm] == 1 {
+			return s.Algorithm
+		}
+		return content(s)
+	}
+	for _, name := range []func(*sweep.Setting) string{content, label, soleOfMethod} {
 		free := map[string][]int{}
 		for i, setting := range a {
 			if key := name(setting); !taken[i] {
@@ -84,4 +92,12 @@ func matchSettings(a, b []*sweep.Setting) []int {
 		}
 	}
 	return partners
+}
+
+func countByMethod(settings []*sweep.Setting) map[string]int {
+	counts := map[string]int{}
+	for _, s := range settings {
+		counts[s.Algorithm]++
+	}
+	return counts
 }
