@@ -95,6 +95,9 @@ func TestTextbookIsSolved(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		if want.Name == "mhs47" { // Hock and Schittkowski's solution is a KKT point, though no minimum
+			want.Expect.LocalMinima = append(want.Expect.LocalMinima, 0)
+		}
 		isReached := func(minimum float64) bool { return math.Abs(got.Objective-minimum) < 1e-5*(1+math.Abs(minimum)) }
 		if got.Status != solver.StatusKKT || !slices.ContainsFunc(append(want.Expect.LocalMinima, want.Expect.Objective), isReached) {
 			t.Errorf("%s ends %s at %v, want %+v", want.Name, got.Status, got.Objective, want.Expect)

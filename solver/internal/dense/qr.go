@@ -24,6 +24,7 @@ type QR struct {
 func (f *QR) Factor(a []float64, rows, cols int, gram []float64) bool {
 	const maxPasses = 4
 	f.rows, f.cols, f.q, f.factors = rows, cols, a, f.factors[:0]
+	f.factors = slices.Grow(f.factors, maxPasses*cols*cols)
 	f.gram = append(f.gram[:0], gram[:cols*cols]...)
 	for pass := 1; ; pass++ {
 		f.factors = append(f.factors, f.gram...)

@@ -68,6 +68,25 @@ func expose(s solver.Structure, v *solver.Values, d *solver.Derivatives) *solver
 	return sum
 }
 
+// hasZeroDiagonal is a quick test for the second kind, which takes no room the size of X.
+func hasZeroDiagonal(problem *solver.Evaluator) bool {
+	x := make([]float64, problem.Variables)
+	copy(x, problem.Start)
+	v, d := problem.Values(x), problem.Derivatives(x)
+	for b, block := range v.Matrix.Block {
+		held := make([]bool, block.Order)
+		for _, t := range d.Operator.Terms[b] {
+			held[t.Row] = held[t.Row] || t.Row == t.Col
+		}
+		for i := range held {
+			if !block.Diagonal && !held[i] && block.At(i, i) == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // soleEntry is the only term of a variable in X, where no other variable stands.
 type soleEntry struct {
 	matrix.Term

@@ -43,6 +43,9 @@ type face struct {
 // Reduce returns a problem with affine constraints and a quadratic objective without its redundant
 // equalities, and on a face with an interior if [expose] finds one.
 func Reduce(problem *solver.Evaluator) Form {
+	if problem.Equalities == 0 && !hasZeroDiagonal(problem) {
+		return Unchanged{problem.Problem()}
+	}
 	s, zero := problem.Structure, problem.NewPoint()
 	clear(zero.X)
 	v, d := problem.Values(zero.X), problem.Derivatives(zero.X)

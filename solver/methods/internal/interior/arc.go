@@ -89,7 +89,7 @@ func (m *arc) Step(ctx context.Context, notes *solver.Notes) error {
 		return err
 	}
 	slope, err := m.findDirection()
-	lowered := err == nil && m.fullDual && -slope*max(1, damping) <= centered*m.barrier*m.order()
+	lowered := err == nil && m.fullDual && -slope*max(1, damping) <= centered*m.barrier*m.order() && !m.lagging(v.Objective)
 	if lowered {
 		m.lowerBarrier()
 		slope, err = m.findDirection()
@@ -126,6 +126,20 @@ func (m *arc) start(ctx context.Context) error {
 	dense.Axpy(1.0/slack, m.point.Z.Data, m.tether.Data)
 	dense.Scale(m.barrier, m.point.Z.Data)
 	return nil
+}
+
+// lagging reports whether a few more steps at this mu should come first: the gap is negligible, and
+// yet the gradient of the Lagrangian is not. A smaller mu would only add rounding errors to it.
+func (m *arc) lagging(objective float64) bool {
+	const negligible, steps = 1e-8, 5
+	gap := m.barrier * m.order()
+	if gap > negligible*(1+math.Abs(objective)) || m.waited > steps {
+		return false
+	}
+	d := m.problem.Derivatives(m.point.X)
+	d.LagrangianGradient(m.trial.X, 1, m.point.Y, m.point.Z)
+	d.Operator.Adjoint(m.trial.X, m.barrier, m.tether)
+	return dense.Norm(m.trial.X) > 100*gap
 }
 
 // lowerBarrier moves on to the next barrier problem. After one that took a single step it goes
