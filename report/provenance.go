@@ -26,7 +26,7 @@ func (s *study) rules() []string {
 			tick(s.Limits.Time.Seconds()), display.Count(s.Limits.Iterations, "iteration")),
 		"Runs to which a method does not apply (n/a) are counted apart. They are in neither its share solved nor its means, so those may cover easier instances than another method's.",
 		"Settings are ranked by the number of instances solved, so that n/a gains no place, and then by time. " +
-			"Rankings and plots that compare settings use only the instances that every setting has finished.",
+			"But for the verdicts and the results by problem, comparisons use only the instances that every setting has finished.",
 		fmt.Sprintf("The shifted geometric mean of values v is exp(mean(log(v + s))) - s, with s = %s for time and %d for iterations. "+
 			"An iteration of one method can cost far more than one of another.", tick(score.TimeShift), score.IterationShift),
 		fmt.Sprintf("Intervals are the central 95%% of %d bootstrap samples of the instances, with the same samples for every setting. "+

@@ -24,18 +24,23 @@ type Outcome struct {
 	Version        string
 }
 
-// linked joins the links l of sweep $1 with their runs r, for as long as its revision is $2.
-const linked = `
-	conesweep_data.links l
-	join conesweep_data.sweeps s on s.id = $1 and s.revision = $2 and l.sweep_id = $1
-	join conesweep_data.runs r using (run_id) `
+// stillCurrent holds for as long as the revision of sweep $1 is $2.
+const stillCurrent = `exists (select from conesweep_data.sweeps where id = $1 and revision = $2)`
+
+// chosenLinks are the links l of sweep $1 at the positions $3. Here and below, "offset 0" keeps
+// the planner to the indexes, even before it has statistics on a sweep that is still growing.
+const chosenLinks = `
+	unnest($3::integer[]) wanted, lateral (
+	    select position, run_id from conesweep_data.links
+	    where sweep_id = $1 and position = wanted and ` + stillCurrent + ` offset 0) l`
 
 // Outcomes streams the finished runs of a revision by position, as they stood
 // at one moment. A superseded revision has none.
 func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error {
 	rows, _ := s.pool.Query(ctx, `
 		select position, status, objective, kkt_residual, multiplier_norm, solve_seconds, iterations, maximize, hardware, solver_version
-		from `+linked+`order by position`, ref.ID, ref.Revision)
+		from conesweep_data.links join conesweep_data.runs using (run_id)
+		where sweep_id = $1 and `+stillCurrent+` order by position`, ref.ID, ref.Revision)
 	var o Outcome
 	var status string
 	shared := func(text string) string { return unique.Make(text).Value() } // a few texts recur in every row
@@ -61,8 +66,8 @@ type Remark struct {
 // Remarks returns those of the finished runs among some positions.
 func (s *Store) Remarks(ctx context.Context, ref Ref, positions []int) (map[int]Remark, error) {
 	rows, _ := s.pool.Query(ctx, `
-		select position, run_id, message, coalesce((select cardinality(x) from conesweep_data.points p where p.run_id = r.run_id), 0)
-		from `+linked+`where position = any($3)`, ref.ID, ref.Revision, positions)
+		select position, run_id, message, coalesce((select cardinality(x) from conesweep_data.points p where p.run_id = l.run_id), 0)
+		from `+chosenLinks+`, lateral (select message from conesweep_data.runs where run_id = l.run_id offset 0) r`, ref.ID, ref.Revision, positions)
 	remarks := map[int]Remark{}
 	var position int
 	var r Remark
@@ -85,10 +90,10 @@ type Curve struct {
 func (s *Store) Curves(ctx context.Context, ref Ref, positions []int, endsOnly bool) (map[int]Curve, error) {
 	rows, _ := s.pool.Query(ctx, `
 		select position, c.iteration, c.kkt_residual, c.dual_norm
-		from `+linked+`, lateral (
+		from `+chosenLinks+`, lateral (
 		    select chunk, iteration, kkt_residual, dual_norm from conesweep_data.trace_chunks where run_id = l.run_id
 		    order by chunk desc limit case when $4 then 3 end) c
-		where position = any($3) order by position, chunk`, ref.ID, ref.Revision, positions, endsOnly)
+		order by position, chunk`, ref.ID, ref.Revision, positions, endsOnly)
 	curves := map[int]Curve{}
 	var position int
 	var chunk Curve
