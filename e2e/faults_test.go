@@ -9,17 +9,25 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/conesweep/conesweep/workflows"
 )
 
 var long = flag.Bool("long", false, "inflict each fault several times, and then all on one sweep, with the default heartbeat timeout")
+
+func heartbeat() time.Duration {
+	if *long {
+		return workflows.DefaultHeartbeatTimeout
+	}
+	return 2 * time.Second
+}
 
 // trial is a sweep on two workers, to which things happen. While the gate is
 // closed its runs are slow, so it outlasts them, and they take checkpoints.
 type trial struct {
 	*deployment
-	heartbeat time.Duration
-	workers   []*process
-	waiting   []*process // `submit run`s, which must all succeed
+	workers []*process
+	waiting []*process // `submit run`s, which must all succeed
 }
 
 func trialSpec() string {
@@ -47,7 +55,7 @@ var faultsOfMachines = map[string]func(*trial){
 	},
 	"a worker frozen past its timeout": func(f *trial) {
 		f.workers[0].signal(syscall.SIGSTOP)
-		time.Sleep(2 * f.heartbeat)
+		time.Sleep(2 * heartbeat())
 		f.advance()
 		f.workers[0].signal(syscall.SIGCONT)
 	},
@@ -60,7 +68,7 @@ var faultsOfMachines = map[string]func(*trial){
 		f.crashPostgres()
 		f.workers[0].kill() // its batch fails over and over meanwhile
 		f.workers[0] = f.start(extended.worker(), "--slots", "1").says("waiting for the services")
-		time.Sleep((deathsOfACrashingRun + 1) * f.heartbeat)
+		time.Sleep((deathsOfACrashingRun + 1) * heartbeat())
 		f.startPostgres()
 		f.workers[0].says("msg=ready")
 	},
@@ -120,11 +128,8 @@ func TestNoFaultChangesAResult(t *testing.T) {
 }
 
 func beginTrial(t *testing.T) *trial {
-	f := &trial{deployment: newDeployment(t), heartbeat: 2 * time.Second}
-	if *long {
-		f.heartbeat = 15 * time.Second
-	}
-	f.setenv("CONESWEEP_HEARTBEAT_TIMEOUT", f.heartbeat.String())
+	f := &trial{deployment: newDeployment(t)}
+	f.setenv("CONESWEEP_HEARTBEAT_TIMEOUT", heartbeat().String())
 	f.setenv("CONESWEEP_CHECKPOINT_INTERVAL", "100ms")
 	f.write("trial.yaml", trialSpec())
 	f.closeGate()

@@ -23,13 +23,15 @@ func TestALongRunKilledHalfWayResumesFromItsLastCheckpoint(t *testing.T) {
 	d.write("twins.yaml", twins)
 	d.closeGate()
 	victim := d.start(extended.worker(), "--slots", "1", "--checkpoint-interval", "1ms")
-	run := d.start(extended.submit(), "run", "twins.yaml", "--heartbeat-timeout", "2s")
+	run := d.start(extended.submit(), "run", "twins.yaml", "--heartbeat-timeout", heartbeat().String())
 	victim.until("the run's last iterate was saved", func() bool {
 		return d.runIsWaiting() && d.query(`select iteration from conesweep_data.checkpoints`) == fmt.Sprint(faultAt) && d.count("results") == 1
 	}).kill()
+	killed := time.Now()
 	d.openGate()
 	d.worker(extended)
 	run.exits(0)
+	t.Log("from the kill to the end of the sweep:", time.Since(killed))
 	d.expect(`select attempts, resumed_from from results where algorithm = 'gated'`, fmt.Sprint("2,", faultAt))
 	d.expectEqualTwins()
 }
