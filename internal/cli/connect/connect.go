@@ -2,6 +2,7 @@
 package connect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,22 +64,24 @@ func dial(ctx context.Context, address string, settings config.Temporal, logger 
 		options.Credentials = client.NewAPIKeyStaticCredentials(settings.APIKey)
 	}
 	temporal, err := client.DialContext(ctx, options)
-	if err != nil || settings.Namespace == "" {
-		return temporal, err
+	if err != nil {
+		return nil, err
 	}
-	request := &workflowservice.DescribeNamespaceRequest{Namespace: settings.Namespace}
-	if _, err := temporal.WorkflowService().DescribeNamespace(ctx, request); err != nil {
+	request := &workflowservice.DescribeNamespaceRequest{Namespace: cmp.Or(settings.Namespace, client.DefaultNamespace)}
+	_, err = temporal.WorkflowService().DescribeNamespace(ctx, request)
+	if _, unknowable := errors.AsType[*serviceerror.Unimplemented](err); err != nil && !unknowable {
 		temporal.Close()
 		return nil, err
 	}
 	return temporal, nil
 }
 
-// Transient reports whether an error of [Both] may pass by itself. A namespace
+// Transient reports whether an error of [Both], or of a worker, may pass by itself. A namespace
 // may yet be created, but a password or a key that is refused stays so.
 func Transient(err error) bool {
 	_, denied := errors.AsType[*serviceerror.PermissionDenied](err)
-	return storage.Transient(err) && !denied && status.Code(err) != codes.Unauthenticated
+	_, invalid := errors.AsType[*serviceerror.InvalidArgument](err)
+	return storage.Transient(err) && !denied && !invalid && status.Code(err) != codes.Unauthenticated
 }
 
 // WorkerOptions are those that the settings ask for.

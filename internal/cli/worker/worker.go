@@ -2,7 +2,6 @@
 package worker
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -115,7 +114,25 @@ func (p *process) serveStack(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, services.Close()) }()
 	ctx, cancel := services.Watch(ctx)
 	defer cancel()
-	clients, err := p.connect(ctx, services)
+	for pause := firstPause; ; pause = min(2*pause, maxPause) {
+		err := p.work(ctx, services)
+		if ctx.Err() == nil {
+			if !connect.Transient(err) {
+				return err
+			}
+			p.log.Warn("waiting for the services", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-time.After(pause):
+		}
+	}
+}
+
+// work connects, and computes until ctx ends or a service turns the worker away.
+func (p *process) work(ctx context.Context, services *stack.Stack) error {
+	clients, err := connect.Both(ctx, p.settings, services, p.out)
 	if err != nil {
 		return err
 	}
@@ -127,23 +144,5 @@ func (p *process) serveStack(ctx context.Context) (err error) {
 	options := worker.Options()
 	p.log.Info("ready", "worker", options.Name, "temporal", services.TemporalAddress, "task_queue", options.TaskQueue,
 		"slots", options.Slots, "memory", humanize.IBytes(uint64(options.Memory)))
-	return cmp.Or(worker.Run(ctx), context.Cause(ctx))
-}
-
-// connect tries until both services answer, or one refuses for good.
-func (p *process) connect(ctx context.Context, services *stack.Stack) (*connect.Clients, error) {
-	for pause := firstPause; ; pause = min(2*pause, maxPause) {
-		clients, err := connect.Both(ctx, p.settings, services, p.out)
-		if !connect.Transient(err) {
-			return clients, err
-		}
-		if ctx.Err() == nil {
-			p.log.Warn("waiting for the services", "error", err)
-		}
-		select {
-		case <-ctx.Done():
-			return nil, context.Cause(ctx)
-		case <-time.After(pause):
-		}
-	}
+	return worker.Run(ctx)
 }
