@@ -102,7 +102,7 @@ func TestABadSpecIsRefusedBeforeAnythingStarts(t *testing.T) {
 	s := newSite(t, released)
 	const instances, algorithms = "instances: [gaussian-channel]\n", "algorithms: [stabilized-sqsdp]\n"
 	for spec, cause := range map[string]string{
-		instances + "algoritms: [stabilized-sqsdp]":                                `did you mean "algorithms"`,
+		instances + "algorthms: [stabilized-sqsdp]":                                `did you mean "algorithms"`,
 		instances + "algorithms: [stabilised-sqsdp]":                               `did you mean "stabilized-sqsdp"`,
 		instances + "algorithms: [{name: stabilized-sqsdp, params: {sigma00: 1}}]": `did you mean "sigma0"`,
 		instances + "algorithms: [{name: stabilized-sqsdp, params: {sigma0: -1}}]": "sigma0 must be",

@@ -78,7 +78,7 @@ func (w *Worker) Stats() activities.Stats { return w.activities.Stats() }
 func (w *Worker) Run(ctx context.Context) error {
 	defer memory.Headroom(min(headroomPerSlot*int64(w.options.Slots), w.options.Memory/16))()
 	// The SDK would otherwise hash the whole executable, which takes longer than a small sweep.
-	worker.SetBinaryChecksum("conesweep") //nolint:staticcheck // nothing else turns that off
+	worker.SetBinaryChecksum("conesweep")
 	poller := worker.New(w.client, w.options.TaskQueue, worker.Options{
 		Identity:                           w.options.Name,
 		MaxConcurrentActivityExecutionSize: w.options.Slots,

@@ -54,7 +54,7 @@ func (v *statusView) follow(ctx context.Context, store *storage.Store, sweep sto
 		status, err := takeSnapshot(ctx, store, sweep.Name, !v.json)
 		switch {
 		case v.watch && ctx.Err() != nil:
-			return nil // Ctrl-C is how a watch ends
+			return nil //nolint:nilerr // Ctrl-C is how a watch ends
 		case v.watch && (storage.Transient(err) || errors.Is(err, storage.ErrSuperseded)):
 			fmt.Fprintf(v.notices, "Trying again: %s\n", display.Escape(err.Error()))
 		case err != nil:
