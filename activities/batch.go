@@ -14,7 +14,7 @@ import (
 // Finished runs wait in memory until the batch ends or one of these is reached.
 const (
 	flushInterval = 3 * time.Second
-	flushNumbers  = 1 << 20 // in traces and solutions
+	flushNumbers  = 1 << 18 // in traces and solutions
 )
 
 // Batch asks for the unfinished runs of a span.

@@ -63,8 +63,8 @@ func TestSolveShowsAMatrixAsAMatrix(t *testing.T) {
 	}
 }
 
-func TestSolveFallsBackOnAGeneralMethod(t *testing.T) {
-	contains(t, newUser(t).output("solve", "gaussian-channel"), "algorithm stabilized-sqsdp", "status kkt")
+func TestSolveChoosesAMethodByItself(t *testing.T) {
+	contains(t, newUser(t).output("solve", "gaussian-channel"), "algorithm auto", "status kkt")
 }
 
 func TestSolveFailsOnlyForARunInError(t *testing.T) {
