@@ -3,8 +3,10 @@ package schur
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/conesweep/conesweep/solver/internal/dense"
+	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // AddWeighted adds sum_ij weights[i, j] (B A_k B')_ij (B A_l B')_ij to each m[k, l], for a full block.
@@ -14,13 +16,19 @@ func (a *Assembler) AddWeighted(ctx context.Context, m []float64, block int, bas
 	const panelValues = 1 << 18
 	p := &a.blocks[block]
 	n, count := p.Order, len(p.parts)
-	a.picked, a.gram = grown(a.picked, n*n), grown(a.gram, count*count)
+	a.picked = grown(a.picked, n*n)
 	for i := range n {
 		for j := range n {
 			a.picked[j*n+i] = basis[i*n+j]
 		}
 	}
-	clear(a.gram)
+	// Where part k belongs to variable k, the sum goes straight into m.
+	gram, direct := m, count == a.variables && slices.IsSortedFunc(p.parts, func(s, t part) int { return s.variable - t.variable })
+	if !direct {
+		a.gram = grown(a.gram, count*count)
+		gram = a.gram
+		clear(gram)
+	}
 	for first := 0; first < n; {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -36,21 +44,27 @@ func (a *Assembler) AddWeighted(ctx context.Context, m []float64, block int, bas
 			}
 			a.roots = append(a.roots, math.Sqrt(weights[end*n+end]))
 		}
-		a.addPanel(p, first, end)
+		a.addPanel(gram, p, first, end)
 		first = end
 	}
-	a.scatterGram(m, p)
+	if !direct {
+		a.scatterGram(m, p)
+	}
 	return nil
 }
 
-// addPanel adds to a.gram the share of rows first to end-1 of the lower triangles of the B A_k B',
+// addPanel adds to gram the share of rows first to end-1 of the lower triangles of the B A_k B',
 // with B' in a.picked and the square roots of the weights in a.roots.
-func (a *Assembler) addPanel(p *pattern, first, end int) {
+func (a *Assembler) addPanel(gram []float64, p *pattern, first, end int) {
 	n, width := p.Order, len(a.roots)
 	a.work = grown(a.work, len(p.parts)*width)
-	clear(a.work)
 	for k, own := range p.parts {
 		flat := a.work[k*width:][:width]
+		if len(own.terms) == 1 {
+			a.flattenSingle(flat, own.terms[0], n, first, end)
+			continue
+		}
+		clear(flat)
 		a.multiply(own, a.picked, n)
 		for r, row := range own.rows {
 			left, right, at := a.picked[int(row)*n:], a.product[r*n:], 0
@@ -63,7 +77,20 @@ func (a *Assembler) addPanel(p *pattern, first, end int) {
 			flat[i] *= root
 		}
 	}
-	dense.AddGram(a.gram, a.work, len(p.parts), width)
+	dense.AddGram(gram, a.work, len(p.parts), width)
+}
+
+// flattenSingle is the loop of addPanel for a part of one term.
+func (a *Assembler) flattenSingle(flat []float64, t matrix.Term, n, first, end int) {
+	u, v, roots := a.picked[int(t.Row)*n:][:n], a.picked[int(t.Col)*n:][:n], a.roots
+	for i := first; i < end; i++ {
+		ui, vi, row := t.Value*u[i], t.Value*v[i], flat[:i+1]
+		u, v, weights := u[:len(row)], v[:len(row)], roots[:len(row)]
+		for j := range row {
+			row[j] = weights[j] * (ui*v[j] + vi*u[j])
+		}
+		flat, roots = flat[i+1:], roots[i+1:]
+	}
 }
 
 // AddByRows adds sum_i r_ik' K_i r_il to each m[k, l], for a full block, where r_ik is row i of
