@@ -30,7 +30,7 @@ func (f *QR) Factor(a []float64, rows, cols int, gram []float64) bool {
 		f.factors = append(f.factors, f.gram...)
 		l := f.factors[len(f.factors)-cols*cols:]
 		loss, ok := f.factorGram(l)
-		if !ok || loss < 1e6 && pass > 1 || pass == maxPasses {
+		if !ok || loss < 1e9 && pass > 1 || pass == maxPasses {
 			return ok
 		}
 		SolveLowerRows(l, cols, a, rows)
