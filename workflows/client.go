@@ -23,6 +23,8 @@ const (
 	DefaultHeartbeatTimeout = 15 * time.Second
 
 	reconnectPause = time.Second
+	// namespaceDelay is how long Temporal's caches may deny a namespace after its creation.
+	namespaceDelay = 15 * time.Second
 )
 
 // Options configure the workflow of a sweep. The zero value is ready to use.
@@ -46,19 +48,32 @@ func ID(sweep storage.Sweep) string {
 // Start starts the workflow of a registered sweep, or joins the one that is
 // running, and returns without waiting for it.
 func Start(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options) (client.WorkflowRun, error) {
-	run, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+	options := client.StartWorkflowOptions{
 		ID:                       ID(sweep),
 		TaskQueue:                cmp.Or(opts.TaskQueue, DefaultTaskQueue),
 		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
-	}, sweepName, sweepInput{
+	}
+	input := sweepInput{
 		Sweep:            sweep.Ref,
 		HeartbeatTimeout: cmp.Or(opts.HeartbeatTimeout, DefaultHeartbeatTimeout),
 		Bounds:           defaultBounds,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("start the workflow of sweep %q: %w", sweep.Name, err)
 	}
-	return run, nil
+	for begun := time.Now(); ; pause(ctx) {
+		run, err := c.ExecuteWorkflow(ctx, options, sweepName, input)
+		if err == nil {
+			return run, nil
+		}
+		if !is[*serviceerror.NamespaceNotFound](err) || time.Since(begun) > namespaceDelay {
+			return nil, fmt.Errorf("start the workflow of sweep %q: %w", sweep.Name, err)
+		}
+	}
+}
+
+func pause(ctx context.Context) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(reconnectPause):
+	}
 }
 
 // Run starts or joins the workflow of a registered sweep and waits until every
@@ -74,12 +89,9 @@ func Run(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options
 		return err
 	}
 	for err = run.Get(ctx, nil); lostContact(err) && ctx.Err() == nil; {
-		select {
-		case <-ctx.Done():
-		case <-time.After(reconnectPause):
-			if run, err = Start(ctx, c, sweep, opts); err == nil {
-				err = run.Get(ctx, nil)
-			}
+		pause(ctx)
+		if run, err = Start(ctx, c, sweep, opts); err == nil {
+			err = run.Get(ctx, nil)
 		}
 	}
 	switch {
