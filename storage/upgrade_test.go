@@ -29,6 +29,7 @@ func archivedRuns() []Run {
 	r.Status, r.Message, r.Objective, r.KKT, r.Resumed, r.ResumedFrom = solver.StatusError, `it's "over"`, math.NaN(), math.Pi, true, 1
 	r.Trace[1].Details = []solver.Detail{{Name: "penalty", Number: math.Inf(1)}, {Name: "kind", Text: "V"}}
 	runs[1].Seed, runs[1].Names = nil, []solver.Name{{Name: "F", Rows: 1, Cols: 2}}
+	runs[0].Hardware, runs[1].Hardware = "abacus", "abacus"
 	return runs
 }
 

@@ -321,8 +321,8 @@ INSERT INTO conesweep_data.links VALUES (1, 0, 3261490300112298293, -20809031140
 INSERT INTO conesweep_data.links VALUES (1, 1, 3261490300112298293, -2080903114037907236, NULL, '306025bf8aad0d1b2e47fc6422f8eed1');
 INSERT INTO conesweep_data.points VALUES ('306025bf8aad0d1b2e47fc6422f8eed1', '{1,2}', '{}', '{0,0,0,0}', '{2}', '[{"cols": 2, "name": "F", "rows": 1, "offset": 0}]');
 INSERT INTO conesweep_data.points VALUES ('469b379344ed707ec34764a8d4860b83', '{1,2}', '{}', '{0,0,0,0}', '{2}', NULL);
-INSERT INTO conesweep_data.runs VALUES ('NaN', 0, 3.141592653589793, 0, 0, 1, '2026-12-21 12:43:33.836335+00', 1, 1, 1, 1, '306025bf8aad0d1b2e47fc6422f8eed1', 'error', 'it''s "over"', 'w', 'v1', 'Oxide Virtual Turin-like Processor, family 26, model 2, linux/amd64', false);
-INSERT INTO conesweep_data.runs VALUES (0, 0, 0, 0, 0, 1, '2026-12-21 12:43:33.836335+00', 0, 1, NULL, 1, '469b379344ed707ec34764a8d4860b83', 'kkt', '', 'w', 'v1', 'Oxide Virtual Turin-like Processor, family 26, model 2, linux/amd64', false);
+INSERT INTO conesweep_data.runs VALUES ('NaN', 0, 3.141592653589793, 0, 0, 1, '2026-12-21 12:43:33.836335+00', 1, 1, 1, 1, '306025bf8aad0d1b2e47fc6422f8eed1', 'error', 'it''s "over"', 'w', 'v1', 'abacus', false);
+INSERT INTO conesweep_data.runs VALUES (0, 0, 0, 0, 0, 1, '2026-12-21 12:43:33.836335+00', 0, 1, NULL, 1, '469b379344ed707ec34764a8d4860b83', 'kkt', '', 'w', 'v1', 'abacus', false);
 INSERT INTO conesweep_data.sweep_files VALUES (1, 'digest');
 INSERT INTO conesweep_data.sweeps OVERRIDING SYSTEM VALUE VALUES (1, 'archived', 1, 0, false, 'the spec', '\x34', 'v1', 4, 1, NULL, '2026-12-21 12:43:33.830899+00');
 INSERT INTO conesweep_data.tallies VALUES (1, 9, 'error', 1, 1);
