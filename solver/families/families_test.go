@@ -131,8 +131,8 @@ func TestOneGaussianChannel(t *testing.T) {
 	requireClose(t, "the capacity", result.Objective, math.Log(1+1/0.9)/2, 1e-6)
 }
 
-// The example and its answer, to four decimals, are from Higham, "Computing the nearest correlation
-// matrix - a problem from finance" (2002).
+// By symmetry the answer has a, a and b off its diagonal, and it is singular, so b = 2a^2 - 1.
+// The distance 2(1 - a)^2 + b^2 is least where 4a^3 = a + 1: a = 0.7607 and b = 0.1573.
 func TestNearestCorrelationFromAFile(t *testing.T) {
 	file := solver.FileValue(&solver.File{Name: "a.csv", Text: []byte(";oil;gas;coal\noil;1\ngas;1;1\ncoal;0;1;1\n")})
 	problem, err := solver.Instance{Family: "nearest-correlation", Params: solver.Settings{"file": file, "eta": solver.Number(0)}}.Build()

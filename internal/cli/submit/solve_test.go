@@ -78,7 +78,7 @@ func TestSolveFailsOnlyForARunInError(t *testing.T) {
 	}
 }
 
-// The example of Higham (2002), whose nearest correlation matrix has 0.7607 and 0.1573 off its diagonal.
+// The nearest correlation matrix has a = 0.7607, the root of 4a^3 = a + 1, and 2a^2 - 1 = 0.1573 off its diagonal.
 func TestARepairedMatrixServesAsInputAgain(t *testing.T) {
 	u := newUser(t)
 	for _, c := range []struct{ given, written [3]string }{
