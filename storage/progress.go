@@ -78,6 +78,17 @@ func (s *Store) List(ctx context.Context) ([]Progress, error) {
 	return pgx.CollectRows(rows, scanProgress)
 }
 
+// SweepNames lists the sweeps of a database, the latest first. Unlike [Open], it never migrates.
+func SweepNames(ctx context.Context, url string) ([]string, error) {
+	conn, err := pgx.Connect(ctx, url)
+	if err != nil {
+		return nil, err
+	}
+	defer conn.Close(ctx)
+	rows, _ := conn.Query(ctx, `select name from conesweep_data.sweeps order by submitted_at desc, id desc`)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
+}
+
 // Notify records why a worker cannot serve a sweep, in place of its last notice.
 func (s *Store) Notify(ctx context.Context, ref Ref, notice Notice) error {
 	return s.write(ctx, ref, func(tx pgx.Tx) error {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -55,6 +56,16 @@ func HasTemporal(settings config.Settings) bool {
 	return settings.TemporalAddress != ""
 }
 
+// HasDatabase reports whether Open would find a database, and so create none.
+func HasDatabase(settings config.Settings) bool {
+	_, err := os.Stat(localPostgres(settings))
+	return err == nil || settings.DatabaseURL != ""
+}
+
+func localPostgres(settings config.Settings) string {
+	return filepath.Join(settings.DataDir, "postgres")
+}
+
 // Await is Open for a command that needs Temporal and cannot start it: without
 // an address, it waits for `submit stack`.
 func Await(ctx context.Context, settings config.Settings, notices io.Writer) (*Stack, error) {
@@ -89,7 +100,7 @@ func open(ctx context.Context, settings config.Settings, shared *announcement, s
 // joinPostgres holds the local server if it is the one to use, however its
 // address was learnt, so that no other command's exit stops it.
 func (s *Stack) joinPostgres(ctx context.Context, settings config.Settings, notices io.Writer) error {
-	dir := filepath.Join(settings.DataDir, "postgres")
+	dir := localPostgres(settings)
 	if s.DatabaseURL != "" && !postgres.Serves(dir, s.DatabaseURL) {
 		return nil
 	}

@@ -115,7 +115,7 @@ func (s *snapshot) printFleet(out io.Writer, hints hints) error {
 	}
 	if len(s.flights) == 0 {
 		if s.rate == 0 {
-			fmt.Fprintf(out, "No worker is computing it now. If it is not just waiting for one: %s\n", hints.command("resume", s.Name))
+			fmt.Fprintf(out, "No worker has reported a run of it lately. If it was interrupted, continue it with: %s\n", hints.command("resume", s.Name))
 		}
 		return nil
 	}

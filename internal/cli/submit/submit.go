@@ -41,6 +41,9 @@ Exit status: 0 done, whatever the verdicts; 1 a failure, or runs in error;
 		solveCommand(), algorithmsCommand(), familiesCommand(), stackCommand(start),
 		cancelCommand(), resumeCommand(start), retryCommand(start), deleteCommand(), grantCommand(),
 	)
+	for _, cmd := range root.Commands() {
+		completeArguments(cmd)
+	}
 	return root
 }
 
@@ -65,11 +68,6 @@ func choose[T any](flag, value string, choices map[string]T) (T, error) {
 		return choice, cli.BadInput(fmt.Errorf("--%s cannot be %q; %s", flag, value, hint))
 	}
 	return choice, nil
-}
-
-// offer gives shell completion the choices of a flag.
-func offer(cmd *cobra.Command, flag string, choices ...string) {
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }
 
 func loadSettings(cmd *cobra.Command) (config.Settings, error) {
