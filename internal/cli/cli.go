@@ -61,6 +61,7 @@ func Execute(ctx context.Context, root *cobra.Command, arguments []string, stdou
 	root.SetArgs(append([]string{}, arguments...)) // nil would mean os.Args
 	root.SetOut(results)
 	root.SetErr(stderr)
+	illustrateBuiltIns(root, arguments)
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
@@ -79,6 +80,20 @@ func Execute(ctx context.Context, root *cobra.Command, arguments []string, stdou
 		return ExitBadInput
 	}
 	return ExitFailure
+}
+
+// illustrateBuiltIns gives examples to the commands that cobra adds.
+func illustrateBuiltIns(root *cobra.Command, arguments []string) {
+	root.InitDefaultCompletionCmd(arguments...)
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.Example = fmt.Sprintf("  source <(%s bash)", cmd.CommandPath())
+		case "help":
+			cmd.Example = fmt.Sprintf("  %s completion", cmd.CommandPath())
+		}
+	}
 }
 
 func version() string {

@@ -103,7 +103,10 @@ func contains(t *testing.T, text string, phrases ...string) {
 func TestEveryHelpHasAnExample(t *testing.T) {
 	u := newUser(t)
 	contains(t, u.output("--help"), "Examples:")
-	for _, command := range submit.New(nil).Commands() {
+	root := submit.New(nil)
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, command := range root.Commands() {
 		_, examples, _ := strings.Cut(u.output(command.Name(), "--help"), "Examples:")
 		contains(t, examples, "submit "+command.Name())
 	}
