@@ -21,6 +21,8 @@ const (
 	sampleRuns = 5_000
 	// shownFlights keeps the runs in flight to part of a screen.
 	shownFlights = 10
+	// Live workers have reported on a new sweep within firstReport.
+	firstReport = 10 * time.Second
 )
 
 // snapshot is a sweep and its fleet at one moment.
@@ -114,7 +116,7 @@ func (s *snapshot) printFleet(out io.Writer, hints hints) error {
 		fmt.Fprintln(out, describeNotice(notice))
 	}
 	if len(s.flights) == 0 {
-		if s.rate == 0 {
+		if s.rate == 0 && (s.Cancelled || len(s.workers) == 0 || time.Since(s.SubmittedAt) > firstReport) {
 			fmt.Fprintf(out, "No worker has reported a run of it lately. If it was interrupted, continue it with: %s\n", hints.command("resume", s.Name))
 		}
 		return nil
