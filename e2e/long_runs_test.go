@@ -9,6 +9,7 @@ import (
 )
 
 // twins is one run that waits at the gate, and one that is the same but for that.
+// Either may start first, so the other is sure to finish meanwhile only with two slots.
 const twins = "name: twins\nalgorithms: [stabilized-sqsdp, gated]\ninstances: [gaussian-channel]\nseeds: [1]\n"
 
 func (s *site) expectEqualTwins() {
@@ -22,7 +23,7 @@ func TestALongRunKilledHalfWayResumesFromItsLastCheckpoint(t *testing.T) {
 	d := newDeployment(t)
 	d.write("twins.yaml", twins)
 	d.closeGate()
-	victim := d.start(extended.worker(), "--slots", "1", "--checkpoint-interval", "1ms")
+	victim := d.start(extended.worker(), "--slots", "2", "--checkpoint-interval", "1ms")
 	run := d.start(extended.submit(), "run", "twins.yaml", "--heartbeat-timeout", heartbeat().String())
 	victim.until("the run's last iterate was saved", func() bool {
 		return d.runIsWaiting() && d.query(`select iteration from conesweep_data.checkpoints`) == fmt.Sprint(faultAt) && d.count("results") == 1

@@ -11,7 +11,7 @@ func TestStatusCancelResumeAndDelete(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, extended)
 	s.stack()
-	worker := s.worker(extended)
+	worker := s.start(extended.worker(), "--slots", "2").says("msg=ready")
 	s.write("twins.yaml", twins)
 	s.closeGate()
 	s.start(extended.submit(), "run", "twins.yaml").until("a run was at the gate", s.runIsWaiting).
