@@ -30,6 +30,14 @@ func newTask(t testing.TB, method, instance string, seed int64) solver.Task {
 	return run.Task(problem)
 }
 
+// skipIfShort marks a test of many solves, which takes long under the race detector.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too many solves for -short")
+	}
+}
+
 func absolute(task solver.Task, tolerance float64) solver.Task {
 	task.Limits.Criterion, task.Limits.Tolerance = solver.Absolute, tolerance
 	return task

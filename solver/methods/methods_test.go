@@ -127,6 +127,9 @@ func TestEveryVariantSolvesTheConvexFamilies(t *testing.T) {
 
 func TestEveryVariantResumesAtEveryIteration(t *testing.T) {
 	instances := []string{"nearest-correlation n=3", "textbook name=cm", writeModel(t, scalarRegulator)}
+	if testing.Short() {
+		instances = instances[:1]
+	}
 	forEachVariant(t, func(t *testing.T, method string) {
 		for _, instance := range instances {
 			task := newTask(t, method, instance, 1)

@@ -74,9 +74,7 @@ func readPlant(t *testing.T, path string) (p plant) {
 
 func TestCOMPleib(t *testing.T) {
 	dir, rows := references(t, "compleib")
-	if testing.Short() {
-		t.Skip("over a hundred nonconvex solves")
-	}
+	skipIfShort(t)
 	for _, c := range []struct {
 		method      string
 		iterations  int

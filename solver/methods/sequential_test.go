@@ -97,6 +97,7 @@ func TestLocalSQSDPMarksItsWarmUp(t *testing.T) {
 }
 
 func TestSequentialMethodsResumeInEveryPhase(t *testing.T) {
+	skipIfShort(t)
 	for _, method := range append([]string{"local-sqsdp warmup=false patience=3"}, sequentialVariants...) {
 		for _, instance := range []string{"textbook name=mhs61", "textbook name=nactive", "sof-h2 nx=2"} {
 			task := newTask(t, method, instance, 1)

@@ -8,6 +8,7 @@ import (
 
 // The sizes and the mean iterations are those of Tables 3, 5 and 7 of Yamakawa and Okuno.
 func TestStabilizedSQSDPMatchesItsPaper(t *testing.T) {
+	skipIfShort(t)
 	const seeds = 10
 	for _, c := range []struct {
 		instance   string

@@ -116,11 +116,13 @@ func solvesConvexFamilies(t *testing.T, method string, tolerance float64) {
 }
 
 func TestLeastViolationSolvesConvexFamilies(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	solvesConvexFamilies(t, "least-violation", 1e-6)
 }
 
 func TestInfeasibilityIsReportedWhereItIsPlanted(t *testing.T) {
+	skipIfShort(t)
 	for _, method := range []string{"least-violation", "stabilized-sqsdp"} {
 		t.Run(method, func(t *testing.T) {
 			t.Parallel()
@@ -164,6 +166,7 @@ func TestStabilizedSQSDPCertifiesAnIsolatedLeastViolation(t *testing.T) {
 }
 
 func TestCertificatesSurviveCheckpoints(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	for _, method := range []string{"least-violation", "stabilized-sqsdp"} {
 		keepsContract(t, method, "textbook name=isolated", "textbook name=nactive", "textbook name=cusp", "infeasible n=4")
