@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/conesweep/conesweep/solver"
 )
@@ -80,12 +81,12 @@ func (s *Store) List(ctx context.Context) ([]Progress, error) {
 
 // SweepNames lists the sweeps of a database, the latest first. Unlike [Open], it never migrates.
 func SweepNames(ctx context.Context, url string) ([]string, error) {
-	conn, err := pgx.Connect(ctx, url)
+	pool, err := pgxpool.New(ctx, url) // a pool, since the URL may hold its settings
 	if err != nil {
 		return nil, err
 	}
-	defer conn.Close(ctx)
-	rows, _ := conn.Query(ctx, `select name from conesweep_data.sweeps order by submitted_at desc, id desc`)
+	defer pool.Close()
+	rows, _ := pool.Query(ctx, `select name from conesweep_data.sweeps order by submitted_at desc, id desc`)
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }
 

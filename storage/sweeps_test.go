@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/conesweep/conesweep/internal/stack/postgres/pgtest"
 	"github.com/conesweep/conesweep/solver"
 )
 
@@ -154,4 +155,13 @@ func TestCheckpoints(t *testing.T) {
 	fresh.Fresh = true
 	sweep = must(s.Register(ctx, fresh))
 	loads("the sweep is fresh", sampleRun(1).Entry, 0)
+}
+
+func TestSweepNamesTakesTheURLThatOpenTakes(t *testing.T) {
+	t.Parallel()
+	url := pgtest.URL(t) + "&pool_max_conns=2"
+	must(openAt(t, url).Register(t.Context(), registration("only", 1)))
+	if names, err := SweepNames(t.Context(), url); err != nil || !slices.Equal(names, []string{"only"}) {
+		t.Errorf("the names are %q, with the error %v", names, err)
+	}
 }
