@@ -58,7 +58,7 @@ func Start(ctx context.Context, c client.Client, sweep storage.Sweep, opts Optio
 		HeartbeatTimeout: cmp.Or(opts.HeartbeatTimeout, DefaultHeartbeatTimeout),
 		Bounds:           defaultBounds,
 	}
-	for begun := time.Now(); ; pause(ctx) {
+	for begun := time.Now(); ; {
 		run, err := c.ExecuteWorkflow(ctx, options, sweepName, input)
 		if err == nil {
 			return run, nil
@@ -66,13 +66,19 @@ func Start(ctx context.Context, c client.Client, sweep storage.Sweep, opts Optio
 		if !is[*serviceerror.NamespaceNotFound](err) || time.Since(begun) > namespaceDelay {
 			return nil, fmt.Errorf("start the workflow of sweep %q: %w", sweep.Name, err)
 		}
+		if !pause(ctx) {
+			return nil, ctx.Err()
+		}
 	}
 }
 
-func pause(ctx context.Context) {
+// pause waits before another try, and reports false if ctx ends first.
+func pause(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
+		return false
 	case <-time.After(reconnectPause):
+		return true
 	}
 }
 
@@ -88,8 +94,7 @@ func Run(ctx context.Context, c client.Client, sweep storage.Sweep, opts Options
 	if err != nil {
 		return err
 	}
-	for err = run.Get(ctx, nil); lostContact(err) && ctx.Err() == nil; {
-		pause(ctx)
+	for err = run.Get(ctx, nil); lostContact(err) && pause(ctx); {
 		if run, err = Start(ctx, c, sweep, opts); err == nil {
 			err = run.Get(ctx, nil)
 		}
