@@ -46,7 +46,7 @@ func TestAnEventfulSweep(t *testing.T) {
 		check(t, err)
 		return registered, run
 	}
-	small := s.start(extended.worker(), "--slots", "1", "--memory", "100MB").says("msg=ready")
+	small := s.worker(extended, "--memory", "100MB")
 
 	_, run := start("handovers", "stabilized-sqsdp", 40, 4)
 	check(t, run.Get(t.Context(), nil))

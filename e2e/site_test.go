@@ -81,10 +81,10 @@ func (s *site) stack() *process {
 	return s.start(s.programs.submit(), "stack").says("The stack is up")
 }
 
-// worker returns when a worker with one slot has connected.
-func (s *site) worker(with programs) *process {
+// worker returns when a worker has connected. It has one slot, unless the flags say otherwise.
+func (s *site) worker(with programs, flags ...string) *process {
 	s.t.Helper()
-	return s.start(with.worker(), "--slots", "1").says("msg=ready")
+	return s.start(with.worker(), append([]string{"--slots", "1"}, flags...)...).says("msg=ready")
 }
 
 // announced returns a variable of stack.env.

@@ -11,7 +11,7 @@ func TestStatusCancelResumeAndDelete(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, extended)
 	s.stack()
-	worker := s.start(extended.worker(), "--slots", "2").says("msg=ready")
+	worker := s.worker(extended, "--slots", "2")
 	s.write("twins.yaml", twins)
 	s.closeGate()
 	s.start(extended.submit(), "run", "twins.yaml").until("a run was at the gate", s.runIsWaiting).
