@@ -26,7 +26,7 @@ import (
 const (
 	// SurveyName takes a [storage.Ref] and returns the unfinished spans.
 	SurveyName = "Survey"
-	// ProbeName takes a [storage.Ref] and returns once a slot could serve it.
+	// ProbeName takes a [storage.Ref] and, once a slot could serve it, returns the slots of the fleet.
 	ProbeName = "Probe"
 	// RunBatchName takes a [Batch] and returns an [Outcome].
 	RunBatchName = "RunBatch"
@@ -116,12 +116,15 @@ func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []
 
 // probe fails whenever a batch would, so that batches which wait for a retry
 // are not taken for a large fleet at work.
-func (a *Activities) probe(ctx context.Context, ref storage.Ref) error {
+func (a *Activities) probe(ctx context.Context, ref storage.Ref) (slots int, err error) {
 	defer startPulse(ctx, 0).stop()
-	return a.serve(ctx, ref, func(sweep storage.Sweep) error {
-		_, err := a.plans.load(ctx, a.store, sweep)
+	err = a.serve(ctx, ref, func(sweep storage.Sweep) (err error) {
+		if _, err = a.plans.load(ctx, a.store, sweep); err == nil {
+			slots, err = a.store.Slots(ctx, a.options.TaskQueue)
+		}
 		return err
 	})
+	return max(slots, a.options.Slots), err // this worker may not have reported yet
 }
 
 // serve does an activity's work for the current revision of a sweep, and

@@ -77,6 +77,13 @@ func (l *ledger) enter(ctx context.Context, b *batch) (_ context.Context, leave 
 	}
 }
 
+// shared reports whether the worker has served several sweeps within rateLifetime.
+func (l *ledger) shared() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return len(l.sweeps) > 1
+}
+
 func (l *ledger) count(change func(*Stats)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -11,18 +11,15 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// Finished runs wait in memory until the batch ends or one of these is reached.
-const (
-	flushInterval = 3 * time.Second
-	flushNumbers  = 1 << 18 // in traces and solutions
-)
-
 // Batch asks for the unfinished runs of a span.
 type Batch struct {
 	Sweep storage.Ref
 	Span  storage.Span
-	// TimeBox is when the batch hands back the runs that it has not started. It
-	// never interrupts a run.
+	// Leg is a number of runs, or 0 for all. After each leg the batch gives way if
+	// another sweep wants the worker.
+	Leg int
+	// TimeBox is the time for a leg. When it is over, the batch hands back the runs
+	// that it has not started. It never interrupts a run.
 	TimeBox time.Duration
 }
 
@@ -32,10 +29,11 @@ type Outcome struct {
 	Elapsed time.Duration // on those
 	Rest    storage.Span  // what it hands back
 	Refused storage.Span  // what it leaves to a worker with more memory
+	GaveWay bool          // to another sweep, though it was on time
 }
 
-// batch is one execution of a Batch. Only its own goroutine talks to the
-// database; the solver runs in another.
+// batch is one execution of a Batch. The solver runs in one goroutine, and
+// finished runs are stored by another.
 type batch struct {
 	*Activities
 	request Batch
@@ -44,6 +42,8 @@ type batch struct {
 	writing context.Context
 	began   time.Time
 
+	leg          leg
+	gaveWay      bool
 	todo         []storage.Entry // from the run in progress on
 	pulse        *pulse          // its note is the end of the positions that are still this batch's
 	current      atomic.Pointer[attempt]
@@ -54,10 +54,7 @@ type batch struct {
 	instance     builtInstance
 	idle         chan func() // to the solver's goroutine, between runs
 
-	finished []storage.Run // not stored yet
-	numbers  int           // in finished
-	flushes  <-chan time.Time
-	overtime <-chan time.Time
+	outbox outbox
 }
 
 func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outcome, err error) {
@@ -76,7 +73,7 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		b := &batch{
 			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
 			began: time.Now(), pulse: pulse, claimID: a.store.NewClaimID(), idle: make(chan func()),
-			flushes: time.Tick(flushInterval), overtime: time.After(request.TimeBox),
+			outbox: outbox{due: time.Tick(flushInterval)}, leg: beginLeg(request),
 		}
 		defer close(b.idle)
 		if err := b.findWork(ctx); err != nil {
@@ -122,7 +119,7 @@ func (b *batch) work(ctx context.Context) error {
 		return nil // told to stop before starting: everything is handed back
 	}
 	defer leave()
-	return errors.Join(compute(admitted), b.flush(),
+	return errors.Join(compute(admitted), b.flush(), b.outbox.wait(),
 		b.write(func(ctx context.Context) error { return b.store.Release(ctx, b.claimID) }))
 }
 
@@ -142,7 +139,7 @@ func (b *batch) computeInCompany(ctx context.Context) error {
 		if done, err := b.computeNext(ctx); err != nil || !done {
 			return err
 		}
-		if len(b.todo) == 0 || time.Since(b.began) >= b.request.TimeBox || b.nextRecord().mustRunAlone() {
+		if len(b.todo) == 0 || b.nextRecord().mustRunAlone() || !b.goesOn(ctx) {
 			break
 		}
 	}
@@ -160,28 +157,14 @@ func (b *batch) computeAlone(ctx context.Context) error {
 	return err
 }
 
-// computeNext moves the next run from todo to finished, unless it is interrupted.
+// computeNext moves the next run from todo to the outbox, unless it is interrupted.
 func (b *batch) computeNext(ctx context.Context) (done bool, err error) {
 	run, err := b.compute(ctx, b.todo[0], b.nextRecord())
 	if run == nil {
 		return false, err
 	}
 	b.todo = b.todo[1:]
-	b.finished = append(b.finished, *run)
-	if b.numbers += storedNumbers(run); b.numbers >= flushNumbers {
-		return true, b.flush()
-	}
-	return true, nil
-}
-
-// storedNumbers estimates the size of a run.
-func storedNumbers(run *storage.Run) int {
-	const perTraceRow = 32
-	n := perTraceRow * len(run.Result.Trace)
-	if p := run.Result.Point; p != nil {
-		n += len(p.X) + len(p.Y) + len(p.Z.Data)
-	}
-	return n
+	return true, b.post(run)
 }
 
 func (b *batch) nextRecord() record { return recordOf(b.todo[0].Position, b.deaths) }
@@ -196,18 +179,6 @@ func (b *batch) claim(last storage.Entry, alone bool) error {
 	return b.write(func(ctx context.Context) error { return b.store.Claim(ctx, b.sweep.Ref, b.claimID, claim) })
 }
 
-func (b *batch) flush() error {
-	if len(b.finished) == 0 {
-		return nil
-	}
-	err := b.write(func(ctx context.Context) error { return b.store.Save(ctx, b.sweep, b.finished) })
-	if err == nil {
-		b.ledger.stored(b.sweep.ID, b.finished)
-	}
-	b.finished, b.numbers = nil, 0
-	return err
-}
-
 func (b *batch) write(statement func(context.Context) error) error {
 	return b.persist(b.writing, statement)
 }
@@ -219,7 +190,10 @@ func (b *batch) outcome(keep int) Outcome {
 	if keep < len(b.todo) {
 		rest.From = b.todo[keep].Position
 	}
-	return Outcome{Runs: rest.From - b.request.Span.From - b.refused.Len(), Elapsed: time.Since(b.began), Rest: rest, Refused: b.refused}
+	return Outcome{
+		Runs: rest.From - b.request.Span.From - b.refused.Len(), Elapsed: time.Since(b.began),
+		Rest: rest, Refused: b.refused, GaveWay: b.gaveWay,
+	}
 }
 
 // releaseRest gives the runs behind the one in progress back to the workflow

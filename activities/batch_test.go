@@ -98,6 +98,26 @@ func TestALongRunHandsBackThoseBehindIt(t *testing.T) {
 	b.expect(`select position from results`, "0")
 }
 
+func TestTheSolverGoesOnWhileRunsAreStored(t *testing.T) {
+	b, first, second := newBench(t), newBarrier(), newBarrier()
+	b.submit("stabilized-sqsdp, "+first.method+", "+second.method, "")
+	conn := must(pgx.Connect(t.Context(), b.url))
+	defer conn.Close(t.Context())
+	must(conn.Exec(t.Context(), `begin; lock conesweep_data.points`))
+	wait := b.start(b.whole(), nil)
+	b.await(`select count(*) from pg_stat_activity where datname = current_database() and wait_event = 'relation'`, "1")
+	close(first.lifted)
+	select {
+	case <-second.reached:
+	case <-time.After(time.Minute):
+		t.Error("the next run waited for the database")
+	}
+	close(second.lifted)
+	must(conn.Exec(t.Context(), `rollback`))
+	wait()
+	b.expect(`select count(*) from results where status = 'kkt'`, "3")
+}
+
 func TestAMethodsFailureIsAResult(t *testing.T) {
 	b := newBench(t)
 	b.submit(strings.Join([]string{

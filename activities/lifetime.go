@@ -11,8 +11,8 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// pulse sends an activity's heartbeats on a timer. The SDK passes on only as many
-// as are needed.
+// pulse sends an activity's heartbeats on a timer. Each costs Temporal a write, so
+// a short activity sends none.
 type pulse struct {
 	note    atomic.Int64 // carried to the next attempt
 	began   time.Time
@@ -34,7 +34,7 @@ func startPulse(ctx context.Context, note int) *pulse {
 }
 
 func (p *pulse) repeat(beat func()) {
-	ticks := time.Tick(min(time.Second, p.timeout/5))
+	ticks := time.Tick(min(3*time.Second, p.timeout/5))
 	for {
 		select {
 		case <-p.done:

@@ -111,6 +111,28 @@ func TestALongRunYieldsOnlyToASweepThatIsWaiting(t *testing.T) {
 	}
 }
 
+func TestABatchGivesWayAfterALeg(t *testing.T) {
+	for other, wantRuns := range map[string]int{"waiting": 2, "served": 2, "dormant": 3} {
+		t.Run(other, func(t *testing.T) {
+			b := newBench(t)
+			r := b.registration("stabilized-sqsdp", "")
+			r.Name = other
+			if b.register(r); other == "served" {
+				b.runAll()
+			}
+			b.submit("auglag-safeguarded, ipm, auto", "")
+			must(b.store.Report(t.Context(), storage.Worker{}, nil))
+			request := b.whole()
+			request.Leg = 2
+			outcome := b.start(request, nil)()
+			if outcome.Runs != wantRuns || outcome.Rest != (storage.Span{From: wantRuns, To: 3}) || outcome.GaveWay != (wantRuns < 3) {
+				t.Errorf("the outcome is %+v", outcome)
+			}
+			b.expect(`select count(*) from results where sweep = 'test'`, fmt.Sprint(wantRuns))
+		})
+	}
+}
+
 func TestTheTimeLimitCountsAllAttempts(t *testing.T) {
 	const limit = 2 * time.Second
 	b, stop, attempts := newBench(t), make(chan struct{}), 0

@@ -86,9 +86,9 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, pas
 					watchdog.Reset(patience)
 				}
 			}
-		case <-b.flushes:
+		case <-b.outbox.due:
 			err = b.flush()
-		case <-b.overtime:
+		case <-b.leg.overtime:
 			b.releaseRest(ctx)
 		case <-stop:
 			stop = nil

@@ -8,10 +8,10 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// Temporal's queue is first come, first served, and a batch takes about two seconds,
-// so sweeps share a fleet by themselves. Only a long run keeps its slot for long.
-// It gives the slot up at a checkpoint, where that costs no work, if another
-// sweep has none.
+// Temporal's queue is first come, first served, so sweeps share a fleet if none keeps
+// a slot for long. A batch ends after a leg of about two seconds unless its sweep
+// has the worker to itself. A long run gives up its slot at a checkpoint, where that
+// costs no work, if another sweep has none.
 
 const (
 	// An answer about the other sweeps serves all slots for so long.
@@ -19,6 +19,29 @@ const (
 	// A sweep without a workflow is not asked about again for so long.
 	dormancy = 30 * time.Second
 )
+
+// leg is the part of a batch that is in progress.
+type leg struct {
+	left     int // runs
+	deadline time.Time
+	overtime <-chan time.Time
+}
+
+func beginLeg(request Batch) leg {
+	return leg{request.Leg, time.Now().Add(request.TimeBox), time.After(request.TimeBox)}
+}
+
+// goesOn counts a finished run, and reports whether the batch may start the next.
+func (b *batch) goesOn(ctx context.Context) bool {
+	if !time.Now().Before(b.leg.deadline) {
+		return false
+	}
+	if b.leg.left--; b.leg.left == 0 {
+		b.gaveWay = b.ledger.shared() || b.othersWait(ctx)
+		b.leg = beginLeg(b.request)
+	}
+	return !b.gaveWay
+}
 
 // turns knows whether a sweep is waiting for a slot.
 type turns struct {

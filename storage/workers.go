@@ -108,6 +108,13 @@ func (s *Store) MostMemory(ctx context.Context, taskQueue string) (bytes int64, 
 	return bytes, err
 }
 
+// Slots counts those of the live workers on a task queue.
+func (s *Store) Slots(ctx context.Context, taskQueue string) (slots int, err error) {
+	err = s.pool.QueryRow(ctx, `select coalesce(sum(slots), 0) from conesweep_data.workers where task_queue = $1 and`+live,
+		cleanText(taskQueue)).Scan(&slots)
+	return slots, err
+}
+
 // Unserved returns the sweeps with work left that no live worker is computing,
 // unless they are cancelled or workers have just declined them.
 func (s *Store) Unserved(ctx context.Context) ([]Sweep, error) {

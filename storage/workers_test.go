@@ -17,8 +17,11 @@ func TestAWorkerIsLiveWhileItReports(t *testing.T) {
 	if got := must(s.Workers(ctx)); !reflect.DeepEqual(got, []Worker{w}) || must(s.MostMemory(ctx, "q")) != w.Memory || must(s.MostMemory(ctx, "other")) != 0 {
 		t.Errorf("the workers are %+v", got)
 	}
+	if ours, theirs := must(s.Slots(ctx, "q")), must(s.Slots(ctx, "other")); ours != 2 || theirs != 0 {
+		t.Errorf("its queue has %d slots, and another %d", ours, theirs)
+	}
 	must(s.pool.Exec(ctx, `update conesweep_data.workers set seen_at = now() - interval '1 minute'`))
-	if got := must(s.Workers(ctx)); len(got) != 0 {
+	if got := must(s.Workers(ctx)); len(got) != 0 || must(s.Slots(ctx, "q")) != 0 {
 		t.Errorf("a silent worker is listed: %+v", got)
 	}
 	must(s.pool.Exec(ctx, `update `+versionTable+` set version = 99`))

@@ -18,7 +18,7 @@ import (
 )
 
 // activityCost is what the simulated Temporal charges a slot for any activity.
-const activityCost = 5 * time.Millisecond
+const activityCost = 30 * time.Millisecond
 
 // fleet stands in for the task queue, the workers and Postgres, in the test
 // environment's virtual time. Activities take slots first come, first served.
@@ -121,7 +121,11 @@ func (f *fleet) runBatch(ctx workflow.Context, b activities.Batch) (outcome acti
 	if f.failure != nil {
 		return outcome, f.failure
 	}
-	for outcome.Runs < b.Span.Len() && outcome.Elapsed < b.TimeBox {
+	deadline := b.TimeBox
+	for outcome.Runs < b.Span.Len() && outcome.Elapsed < deadline {
+		if outcome.Runs%b.Leg == 0 {
+			deadline = outcome.Elapsed + b.TimeBox
+		}
 		outcome.Elapsed += f.cost(b.Span.From + outcome.Runs)
 		outcome.Runs++
 	}
@@ -129,10 +133,10 @@ func (f *fleet) runBatch(ctx workflow.Context, b activities.Batch) (outcome acti
 	if rest := (storage.Span{From: b.Span.From + outcome.Runs, To: b.Span.To}); rest.Len() > 0 {
 		release = func() {
 			workflow.SignalExternalWorkflow(ctx, workflow.GetInfo(ctx).WorkflowExecution.ID, "", activities.ReleaseSignal,
-				activities.Outcome{Runs: outcome.Runs, Elapsed: b.TimeBox, Rest: rest})
+				activities.Outcome{Runs: outcome.Runs, Elapsed: deadline, Rest: rest})
 		}
 	}
-	if err := f.occupy(ctx, outcome.Elapsed+time.Millisecond, b.TimeBox, release); err != nil {
+	if err := f.occupy(ctx, outcome.Elapsed+time.Millisecond, deadline, release); err != nil {
 		return activities.Outcome{}, err
 	}
 	for i := range outcome.Runs {
@@ -195,7 +199,7 @@ func (o *outbound) ExecuteActivity(ctx workflow.Context, name string, args ...an
 		case activities.SurveyName:
 			result = f.unfinished()
 		case activities.ProbeName:
-			err = f.occupy(ctx, 0, 0, nil)
+			result, err = len(f.freeAt), f.occupy(ctx, 0, 0, nil)
 		case activities.RunBatchName:
 			result, err = f.runBatch(ctx, args[0].(activities.Batch))
 		}

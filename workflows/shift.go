@@ -90,11 +90,9 @@ func (s *shift) fail(err error) {
 // start sends the next batch to the fleet.
 func (s *shift) start(ctx workflow.Context) {
 	s.tasks++
-	batch := workflow.ExecuteActivity(ctx, activities.RunBatchName, activities.Batch{
-		Sweep:   s.in.Sweep,
-		Span:    s.Backlog.next(s.Pace.batchSize(s.Backlog.runs())),
-		TimeBox: s.Pace.timeBox(),
-	})
+	request := s.Pace.nextBatch(&s.Backlog)
+	request.Sweep = s.in.Sweep
+	batch := workflow.ExecuteActivity(ctx, activities.RunBatchName, request)
 	s.inFlight = append(s.inFlight, batch)
 	workflow.Go(ctx, func(ctx workflow.Context) {
 		var outcome activities.Outcome
@@ -109,11 +107,10 @@ func (s *shift) start(ctx workflow.Context) {
 	})
 }
 
-// absorb learns from a batch and takes back what it did not finish. That part
-// was slower than expected, so it goes out again in pieces.
+// absorb learns from a batch and takes back what it did not finish.
 func (s *shift) absorb(outcome activities.Outcome) {
 	s.Pace.observe(outcome.Runs, outcome.Elapsed)
-	s.Backlog.putBack(outcome.Rest, min(s.Pace.Window, maxPieces))
+	s.Backlog.putBack(outcome.Rest, s.Pace.pieces(outcome))
 }
 
 // handOver asks the sweep to start another shift on the last n runs of the backlog.
@@ -122,12 +119,12 @@ func (s *shift) handOver(ctx workflow.Context, n int) {
 		return
 	}
 	work := assignment{Backlog: s.Backlog.cutTail(n), Pace: s.Pace}
-	work.Pace.Window = max(minWindow, s.Pace.Window/2)
+	work.Pace.Window, work.Pace.Full = max(minWindow, s.Pace.Window/2), false
 	sweep := workflow.GetInfo(ctx).ParentWorkflowExecution
 	s.fail(workflow.SignalExternalWorkflow(ctx, sweep.ID, "", handoverSignal, work).Get(ctx, nil))
 }
 
-// measureFleet fits the window to the fleet, whose size nobody knows. It queues
+// measureFleet fits the window to this shift's share of the fleet. It queues
 // a probe behind the batches in flight. When a free slot reaches the probe,
 // those batches have all started, so the unfinished ones count the slots that
 // work for this shift. A busy fleet leaves the probe in the queue, at no cost,
@@ -136,13 +133,13 @@ func (s *shift) measureFleet(ctx workflow.Context) {
 	heldBack := func() bool { return len(s.Backlog) > 0 && !s.canStart() && !s.spent() }
 	for s.err == nil && workflow.Await(ctx, heldBack) == nil && ctx.Err() == nil {
 		s.tasks++
-		ahead := slices.Clone(s.inFlight)
-		if err := workflow.ExecuteActivity(ctx, activities.ProbeName, s.in.Sweep).Get(ctx, nil); err != nil {
+		ahead, queued, slots := slices.Clone(s.inFlight), workflow.Now(ctx), 0
+		if err := workflow.ExecuteActivity(ctx, activities.ProbeName, s.in.Sweep).Get(ctx, &slots); err != nil {
 			s.fail(err)
 			return
 		}
 		running := len(slices.DeleteFunc(ahead, workflow.Future.IsReady))
-		if s.crowded = s.Pace.fit(running, s.in.Bounds.Window); s.crowded {
+		if s.crowded = s.Pace.fit(census{running, slots, workflow.Now(ctx).Sub(queued)}, s.in.Bounds.Window); s.crowded {
 			_ = workflow.Sleep(ctx, settleTime) // cancellation ends the loop
 		}
 	}

@@ -39,6 +39,7 @@ func TestTheFleetIsKeptBusy(t *testing.T) {
 	}{
 		{"a million short runs", 8, 1_000_000, each(time.Millisecond), 125 * time.Second, 1500, 0},
 		{"one slot", 1, 20_000, each(time.Millisecond), 20 * time.Second, 100, 0},
+		{"long batches on a full fleet", 2, 20_000, each(20 * time.Millisecond), 200 * time.Second, 70, 0},
 		{"a few slow runs", 64, 64, each(10 * time.Minute), 10 * time.Minute, 64, 0},
 		{"slow runs behind short ones", 32, 50_032, slowTail, 10 * time.Minute, 500, 0},
 		{"more slots than one workflow may fill", 160, 480, each(10 * time.Minute), 30 * time.Minute, 480, 16},
@@ -68,7 +69,7 @@ func TestTheFleetIsKeptBusy(t *testing.T) {
 func TestHistoryIsBoundedByContinuingAsNew(t *testing.T) {
 	small := bounds{Window: 8, Tasks: 20, Shifts: 5}
 	for _, runs := range []int{300, 1500} {
-		f := newFleet(4, runs, each(batchTime))
+		f := newFleet(4, runs, each(longBatchTime))
 		f.sweep(t, small)
 		if f.generations < runs/(small.Tasks*small.Shifts) {
 			t.Errorf("%d runs took only %d generations", runs, f.generations)
