@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/conesweep/conesweep/internal/memory"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/sweep"
@@ -34,6 +36,8 @@ func (s *site) plan(size, runs int) *sweep.Plan {
 
 // cost is wall-clock and processor time.
 type cost struct{ wall, cpu time.Duration }
+
+func (c cost) plus(d cost) cost { return cost{c.wall + d.wall, c.cpu + d.cpu} }
 
 // bareLoop builds and solves some runs of a plan on every core, and keeps nothing.
 func bareLoop(b *testing.B, plan *sweep.Plan, from, to int) cost {
@@ -86,30 +90,44 @@ func (s *site) number(sql string) float64 {
 const sweepSeconds = `select extract(epoch from max(finished_at) - (select submitted_at from conesweep_data.sweeps)) from conesweep_data.runs`
 
 // BenchmarkThroughput compares `submit run`, with its own Temporal and Postgres
-// and with full traces, to a bare loop over the same runs.
+// and with full traces, to a bare loop over the same runs. The two take turns for
+// as many rounds as -benchtime says, since a shared machine's speed drifts.
 func BenchmarkThroughput(b *testing.B) {
 	for _, target := range []time.Duration{time.Millisecond, 20 * time.Millisecond} {
 		b.Run(target.String(), func(b *testing.B) {
-			s := newSite(b, released)
 			defer memory.Headroom(int64(runtime.GOMAXPROCS(0)) * 48 << 20)() // as a worker has
-			s.submit("list")                                                 // creates the cluster
-			size, perRun := s.calibrate(b, target)
+			size, perRun := newSite(b, released).calibrate(b, target)
 			runs := runtime.GOMAXPROCS(0) * int(*work/perRun)
-			plan := s.plan(size, runs)
 
-			before := bareLoop(b, plan, 0, runs/2) // half before and half after, against drift
-			began := time.Now()
-			command := s.submit("run", "spec.yaml").printed(fmt.Sprint(runs, " computed")).cmd.ProcessState
-			whole := time.Since(began)
-			after := bareLoop(b, plan, runs/2, runs)
+			var loop, command cost
+			var swept, iterations float64
+			var ratios []float64
+			for b.Loop() {
+				s := newSite(b, released) // a database that had these runs would reuse them
+				s.submit("list")          // creates the cluster
+				plan := s.plan(size, runs)
 
-			wall, cpu := (before.wall + after.wall).Seconds(), (before.cpu + after.cpu).Seconds()
+				before := bareLoop(b, plan, 0, runs/2)
+				began := time.Now()
+				ended := s.submit("run", "spec.yaml").printed(fmt.Sprint(runs, " computed")).cmd.ProcessState
+				command = command.plus(cost{time.Since(began), ended.UserTime() + ended.SystemTime()}) // Postgres is its child
+				bare := before.plus(bareLoop(b, plan, runs/2, runs))
+
+				seconds := s.number(sweepSeconds)
+				loop, swept = loop.plus(bare), swept+seconds
+				ratios = append(ratios, bare.wall.Seconds()/seconds)
+				iterations = s.number(`select avg(iterations) from results`)
+			}
+			b.Logf("the ratio of each round: %.3f", ratios)
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(1000*cpu/float64(runs), "ms/run")
-			b.ReportMetric(s.number(`select avg(iterations) from results`), "iterations/run")
-			b.ReportMetric(wall/s.number(sweepSeconds), "ratio")
-			b.ReportMetric(wall/whole.Seconds(), "ratio-with-startup")
-			b.ReportMetric(cpu/(command.UserTime()+command.SystemTime()).Seconds(), "ratio-of-cpu") // Postgres is its child
+			b.ReportMetric(1000*loop.cpu.Seconds()/float64(runs*b.N), "ms/run")
+			b.ReportMetric(iterations, "iterations/run")
+			b.ReportMetric(loop.wall.Seconds()/swept, "ratio")
+			b.ReportMetric(loop.wall.Seconds()/command.wall.Seconds(), "ratio-with-startup")
+			b.ReportMetric(loop.cpu.Seconds()/command.cpu.Seconds(), "ratio-of-cpu")
+			if b.N > 1 {
+				b.ReportMetric(stat.StdErr(stat.StdDev(ratios, nil), float64(b.N)), "standard-error")
+			}
 		})
 	}
 }
