@@ -71,8 +71,8 @@ func bareLoop(b *testing.B, plan *sweep.Plan, from, to int) cost {
 // calibrate finds the size of problem whose runs come nearest to a time on this machine.
 func (s *site) calibrate(b *testing.B, target time.Duration) (size int, perRun time.Duration) {
 	distance := func(d time.Duration) float64 { return math.Abs(math.Log(float64(d) / float64(target))) }
-	runs := max(8, int(100*time.Millisecond/target))
-	for n, last := 1, time.Duration(0); last < target; n += 1 + n/10 {
+	runs := int(time.Second / target)
+	for n, last := 1, time.Duration(0); last < target; n++ {
 		if last = bareLoop(b, s.plan(n, runs), 0, runs).cpu / time.Duration(runs); size == 0 || distance(last) < distance(perRun) {
 			size, perRun = n, last
 		}
