@@ -53,12 +53,8 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 	for _, e := range entries {
 		candidates = append(candidates, e.privateID(sweep), e.sharedID())
 	}
-	const reusable = `
-		select run_id from conesweep_data.runs
-		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`
 	err = s.write(ctx, sweep.Ref, func(tx pgx.Tx) error { // so that no run is removed before it is linked
-		rows, _ := tx.Query(ctx, reusable, candidates, sweep.freshSince, sweep.traceStride)
-		stored, err := collectSet(rows)
+		stored, err := reusable(ctx, tx, sweep, candidates)
 		if err != nil || len(stored) == 0 {
 			remaining = entries
 			return err
@@ -77,6 +73,15 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 		return links.insert(ctx, tx, sweep.ID, false)
 	})
 	return remaining, err
+}
+
+// reusable returns those ids whose stored runs will do for a sweep.
+func reusable(ctx context.Context, tx pgx.Tx, sweep Sweep, ids []string) (map[string]bool, error) {
+	rows, _ := tx.Query(ctx, `
+		select run_id from conesweep_data.runs
+		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`,
+		ids, sweep.freshSince, sweep.traceStride)
+	return collectSet(rows)
 }
 
 // collectSet reads one column of text.

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -78,6 +80,31 @@ func TestReuse(t *testing.T) {
 		check(t, s.Save(ctx, a, runs[:1]))
 	}
 	expect(t, s, `select sweep, worker, seconds from results join traces using (run_id) where position = 0 order by 1`, "a|first|5;b|first|5")
+}
+
+func TestALargeBatchDoesNotReadEveryStoredRun(t *testing.T) {
+	s, ctx := open(t), t.Context()
+	runs, ids := make([]Run, 2000), make([]string, 2000)
+	for i := range runs {
+		runs[i] = sampleRun(0)
+		runs[i].Position, runs[i].Key = i, fmt.Sprint("key", i)
+		ids[i] = runs[i].sharedID()
+	}
+	sweep := must(s.Register(ctx, registration("a", len(runs))))
+	check(t, s.Save(ctx, sweep, runs))
+	check(t, s.write(ctx, sweep.Ref, func(tx pgx.Tx) error {
+		scanned := func() (rows int) {
+			check(t, tx.QueryRow(ctx, `select sum(seq_tup_read)::bigint from pg_stat_xact_user_tables`).Scan(&rows))
+			return rows
+		}
+		before := scanned()
+		found := must(reusable(ctx, tx, sweep, ids[:1000]))
+		check(t, deleteOutputs(ctx, tx, ids[:1000]))
+		if rows := scanned() - before; len(found) != 1000 || rows > 0 {
+			t.Errorf("found %d of 1000 runs, and scanned %d rows", len(found), rows)
+		}
+		return nil
+	}))
 }
 
 func TestThinnedTraces(t *testing.T) {

@@ -114,6 +114,9 @@ func (s *Store) write(ctx context.Context, ref Ref, work func(pgx.Tx) error) err
 	return s.transact(ctx, func(tx pgx.Tx) error {
 		var batch pgx.Batch
 		batch.Queue(`select pg_advisory_xact_lock_shared($1, $2)`, sweepLocks, ref.ID)
+		// Given a batch's thousands of keys, the planner would rather scan a table of a
+		// million runs than use its index. The penalty on scans would in turn set off the JIT.
+		batch.Queue(`select set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)`)
 		holdOffCollector(&batch)
 		requireCurrent(&batch, ref)
 		if err := tx.SendBatch(ctx, &batch).Close(); err != nil {
