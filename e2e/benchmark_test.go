@@ -91,19 +91,20 @@ const sweepSeconds = `select extract(epoch from max(finished_at) - (select submi
 
 // BenchmarkThroughput compares `submit run`, with its own Temporal and Postgres
 // and with full traces, to a bare loop over the same runs. The two take turns for
-// as many rounds as -benchtime says, since a shared machine's speed drifts.
+// as many rounds as -benchtime says, since a shared machine's speed drifts. Both are
+// this binary, so that they run the solver as the same machine code.
 func BenchmarkThroughput(b *testing.B) {
 	for _, target := range []time.Duration{time.Millisecond, 20 * time.Millisecond} {
 		b.Run(target.String(), func(b *testing.B) {
 			defer memory.Headroom(int64(runtime.GOMAXPROCS(0)) * 48 << 20)() // as a worker has
-			size, perRun := newSite(b, released).calibrate(b, target)
+			size, perRun := newSite(b, extended).calibrate(b, target)
 			runs := runtime.GOMAXPROCS(0) * int(*work/perRun)
 
 			var loop, command cost
 			var swept, iterations float64
 			var ratios []float64
 			for b.Loop() {
-				s := newSite(b, released) // a database that had these runs would reuse them
+				s := newSite(b, extended) // a database that had these runs would reuse them
 				s.submit("list")          // creates the cluster
 				plan := s.plan(size, runs)
 
