@@ -111,14 +111,26 @@ const standIn = `#!/bin/bash
 [ -e "$0.crashed" ] || { touch "$0.crashed"; exit 70; }
 trap 'echo handed back; exit 0' TERM
 echo "$@"
-while [ $SECONDS -lt 120 ]; do sleep 0.05; done
+while [ $SECONDS -lt 60 ]; do sleep 0.05; done
+`
+
+// busyNode makes the script pause before each command, so that the signal comes
+// while it has only just started its worker.
+const busyNode = `unset BASH_ENV
+trap 'sleep 0.1' DEBUG
 `
 
 func TestTheSlurmScriptRestartsItsWorkerAndPassesOnSIGTERM(t *testing.T) {
+	t.Run("idle node", func(t *testing.T) { terminateSlurmJob(t, "") })
+	t.Run("busy node", func(t *testing.T) { terminateSlurmJob(t, busyNode) })
+}
+
+func terminateSlurmJob(t *testing.T, prelude string) {
 	dir := t.TempDir()
+	check(t, os.WriteFile(filepath.Join(dir, "prelude"), []byte(prelude), 0o600))
 	check(t, os.WriteFile(filepath.Join(dir, "worker"), []byte(standIn), 0o700))
 	job := exec.CommandContext(t.Context(), "bash", "worker.sbatch")
-	job.Env = append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"), "SLURM_CPUS_PER_TASK=3")
+	job.Env = append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"), "SLURM_CPUS_PER_TASK=3", "BASH_ENV="+filepath.Join(dir, "prelude"))
 	output, err := job.StdoutPipe()
 	check(t, err)
 	check(t, job.Start())

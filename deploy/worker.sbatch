@@ -13,21 +13,18 @@
 #SBATCH --open-mode=append
 set -u
 
-stopping=false
-worker_pid=
-trap 'stopping=true; [ -z "$worker_pid" ] || kill -TERM "$worker_pid" 2>/dev/null' TERM INT
+# The signal may come at any point, even as a worker starts, so ask the shell which
+# one is running. Then wait for it to hand back its runs.
+trap 'kill -TERM $(jobs -pr) 2>/dev/null; wait; exit 0' TERM INT
 
 # A run may end its worker's process, so start another. Only a worker that keeps
 # failing at once, as with a wrong password, ends the job.
 failures=0
-until $stopping; do
+while true; do
 	started=$SECONDS
 	worker --slots "${SLURM_CPUS_PER_TASK:-0}" --listen off "$@" &
-	worker_pid=$!
-	wait "$worker_pid" && exit
-	$stopping && break
+	wait $! && exit
 	failures=$((SECONDS - started < 5 ? failures + 1 : 0))
 	[ "$failures" -lt 10 ] || exit 1
 	sleep 1
 done
-wait # for the worker to hand back its runs
