@@ -37,14 +37,16 @@ func BadInput(err error) error {
 }
 
 // Main executes the process's command line and exits. The first signal ends the
-// command's context, so that it can save its work; a second ends the process.
+// command's context, so that it can save its work. After that only Ctrl-C ends the
+// process: one request to stop may bring two SIGTERMs, as when Slurm signals both a
+// job's script and the worker to which the script passes it on.
 func Main(root *cobra.Command) {
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signals = append(signals, syscall.SIGHUP)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	context.AfterFunc(ctx, stop)
+	ctx, _ := signal.NotifyContext(context.Background(), signals...) // listens until the exit
+	context.AfterFunc(ctx, func() { signal.Reset(os.Interrupt) })
 	// A closed pipe becomes a write error, so that services still get stopped.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	os.Exit(Execute(ctx, root, os.Args[1:], os.Stdout, os.Stderr))
