@@ -154,6 +154,8 @@ func BenchmarkScale(b *testing.B) {
 			s.submit("run", "spec.yaml").printed(size + " computed")
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(1e6*s.number(sweepSeconds)/float64(runs), "µs/run")
+			// The solves are alike at every size, so their time shows how the machine's speed drifts.
+			b.ReportMetric(1e6*s.number(`select percentile_cont(0.5) within group (order by solve_seconds) from conesweep_data.runs`), "solve-µs")
 			b.ReportMetric(worker.peakMegabytes(), "worker-MB")
 			b.ReportMetric(stack.peakMegabytes(), "temporal-MB")
 
