@@ -34,7 +34,7 @@ func Check(ctx context.Context, problem Problem, p *Point, limits Limits) (*Resu
 	point.Set(p)
 	c.measure(point)
 	if bare && c.residuals.finite() {
-		if err := c.findMultipliers(ctx, point, limits); err != nil {
+		if err := c.findMultipliers(ctx, point, limits, thorough); err != nil {
 			return nil, err
 		}
 		c.measure(point)
@@ -66,18 +66,28 @@ func (c *Checker) whyNot(limits Limits) string {
 	return message
 }
 
+// effort says when a search for multipliers gives up.
+type effort bool
+
+const (
+	thorough effort = true  // when all has been tried
+	hasty    effort = false // as soon as a verdict looks out of reach
+)
+
 // findMultipliers gives p the multipliers of the least residual that it finds.
 //
 // Those of the problem that [linearized] describes minimize <|X|, Z> + |grad L|^2 / (2 weight). The right
 // weight balances the two at the size of the point's error, which is not known, so it tries several. It
 // also tries two sets of units: those of the point mislead where a variable's derivatives all vanish there.
-func (c *Checker) findMultipliers(ctx context.Context, p *Point, limits Limits) error {
+func (c *Checker) findMultipliers(ctx context.Context, p *Point, limits Limits, effort effort) error {
+	const withinReach = 100 // times the tolerance
 	if c.loaded().Flat() || len(p.Y)+len(p.Z.Data) == 0 {
 		return nil
 	}
 	timed, cancel := context.WithTimeout(ctx, limits.Time)
 	defer cancel()
 	search := multiplierSearch{checker: c, limits: limits, best: p, least: c.rank(limits)}
+	feasible := c.violation(limits.Criterion) <= limits.Tolerance
 	fitted := Equilibrate(c.problem.problem)
 	near := fitted.Near(p)
 	for _, weight := range []float64{1e-7, 1e-10, 1e-4, 1e-1} {
@@ -87,7 +97,8 @@ func (c *Checker) findMultipliers(ctx context.Context, p *Point, limits Limits) 
 			if err != nil && timed.Err() == nil {
 				return err
 			}
-			if search.least <= limits.Tolerance || timed.Err() != nil {
+			hopeless := !feasible || search.least > withinReach*limits.Tolerance
+			if search.least <= limits.Tolerance || timed.Err() != nil || effort == hasty && hopeless {
 				return ctx.Err()
 			}
 		}

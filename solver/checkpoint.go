@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -15,9 +16,12 @@ type Checkpoint struct {
 	Data      []byte
 }
 
-// A checkpoint's Data is a header that names the task, the time spent, the trace, the method's
-// state, and a CRC-32 of all that.
-const checkpointFormat = "conesweep checkpoint 1"
+// A checkpoint's Data is a header that names the task, the time spent, the trace, the counts of
+// evaluations, the method's state, and a CRC-32 of all that.
+const (
+	checkpointFormat = "conesweep checkpoint 2"
+	uncountedFormat  = "conesweep checkpoint 1" // lacks the counts
+)
 
 // steered ends the header if the method implements [steering]. The first release wrote auto's checkpoints
 // without it.
@@ -29,9 +33,13 @@ func (r *run) keepState() error {
 	if r.Checkpoint == nil {
 		return nil
 	}
-	r.state.data = r.state.data[:0]
-	r.method.State(&r.state)
-	r.stateRows = len(r.result.Trace)
+	if r.account().Resumable {
+		r.state.data = r.state.data[:0]
+		r.count.pass(&r.state)
+		r.state.Bool(&r.uncounted)
+		r.method.State(&r.state)
+		r.stateRows = len(r.result.Trace)
+	}
 	if time.Since(r.savedAt) < r.CheckpointEvery {
 		return nil
 	}
@@ -69,6 +77,13 @@ func (r *run) restore() error {
 	s.Text(&header)
 	s.Float(&seconds)
 	passTrace(&s, &r.result.Trace)
+	var count Evaluations
+	if task, uncounted := strings.CutPrefix(header, uncountedFormat); uncounted {
+		header, r.uncounted = checkpointFormat+task, true
+	} else {
+		count.pass(&s)
+		s.Bool(&r.uncounted)
+	}
 	switch {
 	case header == r.header():
 		r.method.State(&s)
@@ -84,6 +99,7 @@ func (r *run) restore() error {
 	if s.damaged || len(s.data) > 0 || len(r.result.Trace) == 0 {
 		return ErrCheckpoint
 	}
+	r.count = count // without the evaluations that have rebuilt the method
 	r.began = r.began.Add(-time.Duration(seconds * float64(time.Second)))
 	r.result.Iterations = len(r.result.Trace) - 1
 	r.result.Resumed, r.result.ResumedFrom = true, r.result.Iterations

@@ -23,12 +23,18 @@ var errUnfinished = errors.New("the run is unfinished")
 func (r *run) solveInTime(ctx context.Context, algorithm *Algorithm) (result *Result, err error) {
 	overtime := max(r.Limits.Time/20, 500*time.Millisecond)
 	started := r.until(ctx, overtime, func(context.Context) {
-		if err := r.start(algorithm); err != nil {
-			result = r.end(stopStatus(err), err.Error())
-			return
+		switch failure := r.start(algorithm); {
+		case failure == nil:
+			err = r.begin()
+		case errors.Is(failure, ErrUnavailable):
+			err = failure
+		default:
+			result = r.end(stopStatus(failure), failure.Error())
 		}
-		err = r.begin()
 	})
+	if started && result == nil && err == nil && r.external != nil {
+		result, err = r.open(ctx)
+	}
 	if started && result == nil && err == nil {
 		r.until(ctx, 0, func(timed context.Context) { result, err = r.iterate(timed) })
 	}
@@ -39,7 +45,7 @@ func (r *run) solveInTime(ctx context.Context, algorithm *Algorithm) (result *Re
 		return nil, errors.Join(ctx.Err(), r.save())
 	case !started:
 		return r.end(StatusTimeLimit, notStarted), nil
-	case r.until(ctx, overtime, func(context.Context) { result = r.judge(StatusTimeLimit, "") }):
+	case r.until(ctx, overtime, func(timed context.Context) { result = r.judge(timed, StatusTimeLimit, "") }):
 		return result, nil
 	}
 	return r.end(StatusTimeLimit, notExamined), nil

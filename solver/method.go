@@ -36,6 +36,19 @@ type Algorithm struct {
 	// LeastMemory is for a method that usually needs far less than Memory, and leaves out what it has no
 	// room for. A run that has the process to itself is refused only if this does not fit. It may be nil.
 	LeastMemory func(Structure) int64
+
+	// The rest is for methods that run in another process.
+
+	// Installed returns the version of what the method would use on this machine. If something is missing,
+	// its error wraps [ErrUnavailable]. It is quick after its first success.
+	Installed func(ctx context.Context, params Settings) (version string, err error)
+	// Executes says that the method runs its input files as code. Whoever takes a task from others must
+	// have the permission of the machine's owner before calling Installed or [Solve].
+	Executes bool
+	// Includes lists the files that an input file refers to, as [Family.Includes] does.
+	Includes func(file *File) ([]string, error)
+	// FreeParams says that the method takes parameters of any other name too, of [KindFree].
+	FreeParams bool
 }
 
 // scalingParam is the parameter that [Solve] adds to every method.
@@ -54,9 +67,25 @@ func (a *Algorithm) ownsScaling() bool {
 	return slices.ContainsFunc(a.Params, func(p Param) bool { return p.Name == scalingParam.Name })
 }
 
+// AxesFor returns the Axes, and if the method takes FreeParams, one more for each of the names that is not
+// among them.
+func (a *Algorithm) AxesFor(names []string) []Param {
+	axes := slices.Clip(a.Axes())
+	for _, name := range names {
+		if a.FreeParams && !slices.ContainsFunc(axes, func(p Param) bool { return p.Name == name }) {
+			axes = append(axes, Param{Name: name, Kind: KindFree})
+		}
+	}
+	return axes
+}
+
 // Resolve checks the given settings and fills in the defaults. The result has scaling only if that is given.
 func (a *Algorithm) Resolve(given Settings) (Settings, error) {
-	all, err := resolve(a.Name, a.Axes(), given)
+	axes := a.Axes()
+	if a.FreeParams {
+		axes = a.AxesFor(given.Names())
+	}
+	all, err := resolve(a.Name, axes, given)
 	if !a.ownsScaling() && !given.Has(scalingParam.Name) {
 		delete(all, scalingParam.Name)
 	}

@@ -3,9 +3,11 @@ package solver
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/conesweep/conesweep/internal/suggest"
 )
@@ -20,7 +22,14 @@ const (
 	KindFlag    Kind = "flag"
 	KindChoice  Kind = "choice"
 	KindFile    Kind = "file"
+	KindFree    Kind = "free" // a number, true or false, or a text, whichever it is written as
 )
+
+// maxFreeText is the limit of a text of [KindFree], in bytes.
+const maxFreeText = 1000
+
+// freeName matches the names that both Python and MATLAB can give to a field.
+var freeName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,62}$`)
 
 // Param declares a parameter of a method or a family. Validation, help and the reference pages all
 // follow from it. Make one with [Real], [Integer], [Flag], [Choice] or [InputFile].
@@ -72,6 +81,8 @@ func (p Param) Allowed() string {
 		return "true or false"
 	case KindChoice:
 		return "one of " + strings.Join(p.Choices, ", ")
+	case KindFree:
+		return fmt.Sprintf("a finite number, true or false, or one line of up to %d bytes", maxFreeText)
 	}
 	return "a file"
 }
@@ -93,10 +104,23 @@ func (p Param) Parse(text string) (Value, error) {
 			return v, fmt.Errorf("%s must be %s, not %q", p.Name, p.Allowed(), text)
 		}
 		v = Bool(truth)
+	case KindFree:
+		v = freeValue(text)
 	default:
 		v = Word(word)
 	}
 	return v, p.Check(v)
+}
+
+func freeValue(text string) Value {
+	word := strings.ToLower(strings.TrimSpace(text))
+	if word == "true" || word == "false" {
+		return Bool(word == "true")
+	}
+	if number, err := strconv.ParseFloat(word, 64); err == nil && !math.IsInf(number, 0) && !math.IsNaN(number) {
+		return Number(number)
+	}
+	return Word(text)
 }
 
 func commaHint(number string) string {
@@ -117,6 +141,14 @@ func (p Param) Check(v Value) error {
 		if !ok && v.kind == KindChoice {
 			return fmt.Errorf("%s cannot be %q; %s", p.Name, v.word, suggest.Hint(v.word, p.Choices))
 		}
+	case KindFree:
+		if !freeName.MatchString(p.Name) {
+			return fmt.Errorf("%q cannot name a parameter; use up to 63 letters, digits and _, beginning with a letter", p.Name)
+		}
+		if len(v.word) > maxFreeText || strings.ContainsFunc(v.word, unicode.IsControl) {
+			return fmt.Errorf("%s must be %s", p.Name, p.Allowed())
+		}
+		ok = v.kind != "" && v.kind != KindFile && !math.IsInf(v.number, 0) && !math.IsNaN(v.number)
 	default:
 		ok = v.kind == p.Kind
 	}

@@ -83,6 +83,14 @@ type Result struct {
 	Resumed     bool
 	ResumedFrom int       // the iteration of the checkpoint, if Resumed
 	Trace       []Iterate // from iteration 0, the start
+	// Evaluations is nil if they were not counted. A resumed run counts the few that it repeats.
+	Evaluations *Evaluations
+	// Claim is what a solver in another process said of its own answer: [StatusKKT], [StatusInfeasible],
+	// [StatusUnbounded], or [StatusNoVerdict] if it gave up. It is empty if the solver said nothing, and it
+	// has no bearing on Status.
+	Claim Status
+	// Output is the end of what such a solver printed.
+	Output string
 }
 
 // Iterate is one row of a trace.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"runtime"
 	"strings"
 	"time"
@@ -17,7 +18,7 @@ type Task struct {
 	Limits    Limits
 }
 
-// Options are the ways to watch, save and continue a run. None of them changes its result.
+// Options are the ways to watch, save and continue a run. None of them changes its iterates.
 type Options struct {
 	// Observe sees each new row of the trace.
 	Observe func(Iterate)
@@ -27,12 +28,18 @@ type Options struct {
 	CheckpointEvery time.Duration
 	// Resume is the Data of a checkpoint of the same task.
 	Resume []byte
+
+	// Memory is the bytes that a method's other process may use; 0 is four fifths of what this one may.
+	// Beyond them, the run ends in error.
+	Memory int64
+	// Output is given what that process prints, as it comes.
+	Output io.Writer
 }
 
 // Solve drives a method until the checker is satisfied, the method stops or a limit is reached.
 // Whatever the method or the problem does, a panic included, gives a Result. An error means that
-// there is none yet: the task is invalid, the context was cancelled, or a checkpoint could not be
-// saved or read ([ErrCheckpoint]).
+// there is none yet: the task is invalid, the context was cancelled, a checkpoint could not be saved
+// or read ([ErrCheckpoint]), or this machine lacks what the method needs ([ErrUnavailable]).
 //
 // At the time limit, a large run is interrupted within its step. The checker then has a twentieth of
 // the limit, and at least half a second, for a verdict on the last iterate.
@@ -49,6 +56,7 @@ func Solve(ctx context.Context, task Task, options Options) (result *Result, err
 		return nil, err
 	}
 	r := &run{Task: task, Options: options, began: time.Now(), result: Result{Residuals: unmeasured()}}
+	defer r.closeExternal()
 	defer func() {
 		if cause := recover(); cause != nil {
 			result, err = r.end(StatusError, describePanic(cause)), nil
@@ -64,10 +72,14 @@ type run struct {
 	Options
 	method   Method
 	steering steering      // the method, if it implements steering
+	external external      // the method, if it implements external
 	form     *Equilibrated // the scaled problem that the method sees; nil without scaling
 	checker  *Checker
 	result   Result // as of the last iterate
 	spare    *Point // takes the next iterate while that is measured
+
+	count     Evaluations
+	uncounted bool // the run began in a release that did not count
 
 	began     time.Time // moved back by the time of earlier attempts
 	savedAt   time.Time
@@ -77,7 +89,7 @@ type run struct {
 
 // start makes the method. The parameter scaling is applied here, and not passed on.
 func (r *run) start(algorithm *Algorithm) (err error) {
-	problem := r.Problem
+	var problem Problem = counted{r.Problem, &r.count}
 	if name := scalingParam.Name; !algorithm.ownsScaling() && r.Params.Has(name) {
 		if r.Params.Choice(name) == "auto" {
 			r.form = Equilibrate(problem)
@@ -91,6 +103,7 @@ func (r *run) start(algorithm *Algorithm) (err error) {
 	if err != nil {
 		return err
 	}
+	r.external, _ = r.method.(external)
 	r.steering, _ = r.method.(steering)
 	if r.steering != nil {
 		r.steering.Aim(r.Limits)
@@ -121,8 +134,11 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 		switch {
 		case !r.result.finite() && (r.steering == nil || r.result.Iterations == 0):
 			return r.conclude(finding{StatusDiverged, r.result.Point}, r.notFinite()), nil
+		case r.account().Ended != nil:
+			ended := r.account().Ended
+			return r.judge(timed, stopStatus(ended), ended.Error()), nil
 		case r.result.Iterations >= r.Limits.Iterations:
-			return r.judge(StatusIterationLimit, ""), nil
+			return r.judge(timed, StatusIterationLimit, ""), nil
 		}
 		if err := r.keepState(); err != nil {
 			return nil, err
@@ -134,11 +150,17 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 		}
 		switch {
 		case err == nil:
-			r.record(r.result.Iterations+1, notes)
+			iteration := r.account().Iterations
+			if r.external != nil && r.searchDue(iteration) {
+				r.supplyMultipliers(timed, hasty)
+			}
+			r.record(iteration, notes)
 		case timed.Err() != nil:
 			return nil, errUnfinished
+		case errors.Is(err, ErrUnavailable):
+			return nil, err
 		default:
-			return r.judge(stopStatus(err), err.Error()), nil
+			return r.judge(timed, stopStatus(err), err.Error()), nil
 		}
 	}
 }
@@ -186,14 +208,19 @@ func (r *run) measure(p *Point) {
 	if r.spare == nil {
 		r.spare = r.checker.problem.NewPoint()
 	}
-	if r.form != nil {
-		r.form.Lift(r.spare, p)
-	} else {
-		r.spare.Set(p)
-	}
+	r.lift(r.spare, p)
 	r.checker.measure(r.spare)
 	r.result.Point, r.spare = r.spare, r.result.Point
 	r.result.Residuals, r.result.Maximize = r.checker.residuals, r.checker.problem.Maximize
+}
+
+// lift sets dst to the point of the problem that a point of the method stands for.
+func (r *run) lift(dst, p *Point) {
+	if r.form != nil {
+		r.form.Lift(dst, p)
+	} else {
+		dst.Set(p)
+	}
 }
 
 // record measures a new iterate and adds it to the trace.
@@ -207,7 +234,7 @@ func (r *run) record(iteration int, notes Notes) {
 		KKTResidual: r.result.KKT,
 		DualNorm:    r.result.MultiplierNorm,
 		Step:        notes.Step,
-		Seconds:     time.Since(r.began).Seconds(),
+		Seconds:     r.elapsed().Seconds(),
 		Details:     notes.Details,
 	}
 	r.result.Trace = append(r.result.Trace, row)
@@ -217,7 +244,7 @@ func (r *run) record(iteration int, notes Notes) {
 }
 
 // judge ends a run that can go no further, with the checker's finding if it has one.
-func (r *run) judge(otherwise Status, message string) *Result {
+func (r *run) judge(ctx context.Context, otherwise Status, message string) *Result {
 	if otherwise == StatusNotApplicable || otherwise == StatusError {
 		return r.conclude(finding{otherwise, r.result.Point}, message)
 	}
@@ -226,6 +253,10 @@ func (r *run) judge(otherwise Status, message string) *Result {
 		best, feasible := r.steering.Best()
 		r.measure(best)
 		refuted = feasible && !r.checker.problem.Affine
+	}
+	if r.account().Bare {
+		r.supplyMultipliers(ctx, thorough)
+		r.measure(r.method.Point())
 	}
 	r.checker.returnTo(r.result.Point)
 	found := r.examine()
@@ -246,8 +277,13 @@ func (r *run) conclude(found finding, message string) *Result {
 }
 
 func (r *run) end(status Status, message string) *Result {
-	result := r.result
-	result.Status, result.Message, result.Elapsed = status, message, time.Since(r.began)
+	r.closeExternal()
+	result, account := r.result, r.account()
+	result.Status, result.Message, result.Elapsed = status, message, r.elapsed()
+	result.Claim, result.Output = Status(account.Claim), account.Output
+	if !r.uncounted {
+		result.Evaluations = new(r.count)
+	}
 	if result.Point != nil && result.Scope == "" {
 		result.Scope = Local // after a panic, the problem is not asked again
 	}

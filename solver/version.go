@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"context"
 	"crypto/sha256"
 	"embed"
 	"fmt"
@@ -39,6 +40,26 @@ func Version(algorithm, family string) (string, error) {
 		versions.of[pair] = fmt.Sprintf("%x", sum[:6])
 	}
 	return versions.of[pair], nil
+}
+
+// InstalledVersion is [Version] for a method with its parameters on this machine. For one that runs in another
+// process, it adds what [Algorithm.Installed] says, and fails as that does.
+func InstalledVersion(ctx context.Context, algorithm string, params Settings, family string) (string, error) {
+	version, err := Version(algorithm, family)
+	if err != nil {
+		return "", err
+	}
+	a, _ := FindAlgorithm(algorithm)
+	if a.Installed == nil {
+		return version, nil
+	}
+	installed, err := a.Installed(ctx, params)
+	if err != nil {
+		return "", err
+	}
+	search, _ := Version("auto", family) // it finds the multipliers of iterates that have none
+	sum := sha256.Sum256([]byte(version + search))
+	return fmt.Sprintf("%x+%s", sum[:6], installed), nil
 }
 
 var versions = struct {
