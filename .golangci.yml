@@ -70,6 +70,20 @@ linters:
             - {pkg: github.com/conesweep/conesweep/, desc: a method knows no family}
             - {pkg: go.temporal.io, desc: only the scheduling code and the programs know of Temporal}
             - {pkg: github.com/jackc, desc: only storage speaks SQL}
+        external:
+          list-mode: lax
+          files: ["${config-path}/solver/external/**", "!$test"]
+          allow:
+            - github.com/conesweep/conesweep/clients
+            - github.com/conesweep/conesweep/internal/
+            - github.com/conesweep/conesweep/solver$
+            - github.com/conesweep/conesweep/solver/external/
+            - github.com/conesweep/conesweep/solver/internal/
+            - github.com/conesweep/conesweep/solver/matrix
+          deny:
+            - {pkg: github.com/conesweep/conesweep/, desc: a method knows no family}
+            - {pkg: go.temporal.io, desc: only the scheduling code and the programs know of Temporal}
+            - {pkg: github.com/jackc, desc: only storage speaks SQL}
         parts:
           list-mode: lax
           files: ["${config-path}/solver/methods/internal/parts/**", "!$test"]

@@ -79,7 +79,7 @@ func (r *reader) algorithmEntry(n yamlfile.Node) ([]named[Setting], error) {
 	if err != nil {
 		return nil, err
 	}
-	points, _, err := r.readGrid(n, fields, owner{name: algorithm.Name, params: algorithm.Axes()})
+	points, _, err := r.readGrid(n, fields, methodOwner(algorithm))
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func matcher(columns []axis, o *owner) func(solver.Settings) bool {
 	}
 	conditions := make([]condition, len(columns))
 	for i, column := range columns {
-		param, _ := solver.FindParam(o.name, o.params, column.steps[0].Names()[0])
+		param, _ := o.param(column.steps[0].Names()[0])
 		conditions[i] = condition{param, map[solver.Value]bool{}}
 		for _, step := range column.steps {
 			conditions[i].values[step[param.Name]] = true

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/conesweep/conesweep/internal/textfile"
 	"github.com/conesweep/conesweep/internal/yamlfile"
 	"github.com/conesweep/conesweep/solver"
 )
@@ -17,24 +16,31 @@ type reader struct {
 	dir      string
 	files    map[fileUse]*solver.File
 	paths    map[*solver.File]string
-	contents map[string][]byte // by path
-	bytes    int               // of all the files
+	contents map[contentUse][]byte
+	bytes    int // of all the files
 	digests  digests
 }
 
 type fileUse struct {
-	path   string
-	family *solver.Family
+	path      string
+	family    *solver.Family
+	algorithm *solver.Algorithm // if it runs the file
+}
+
+// contentUse is a file, and how its bytes are to be read.
+type contentUse struct {
+	path      string
+	ofProgram bool
 }
 
 func newReader(dir string) *reader {
 	return &reader{
-		dir: dir, files: map[fileUse]*solver.File{}, paths: map[*solver.File]string{}, contents: map[string][]byte{}, digests: digests{},
+		dir: dir, files: map[fileUse]*solver.File{}, paths: map[*solver.File]string{}, contents: map[contentUse][]byte{}, digests: digests{},
 	}
 }
 
 // readGlob loads the file that a node names, or all that it matches.
-func (r *reader) readGlob(n yamlfile.Node, param solver.Param, family *solver.Family) ([]solver.Value, error) {
+func (r *reader) readGlob(n yamlfile.Node, param solver.Param, o *owner) ([]solver.Value, error) {
 	pattern, err := n.Text(param.Name)
 	if err != nil {
 		return nil, err
@@ -46,7 +52,7 @@ func (r *reader) readGlob(n yamlfile.Node, param solver.Param, family *solver.Fa
 	}
 	values := make([]solver.Value, len(paths))
 	for i, path := range paths {
-		file, err := r.load(joinPart(path, part), family)
+		file, err := r.loadFor(joinPart(path, part), o)
 		if err != nil {
 			return nil, n.At(err)
 		}
@@ -57,12 +63,12 @@ func (r *reader) readGlob(n yamlfile.Node, param solver.Param, family *solver.Fa
 
 // load reads an input file, or a part of one, and if it is a family's, the files that it includes.
 func (r *reader) load(path string, family *solver.Family) (*solver.File, error) {
-	use := fileUse{path, family}
+	use := fileUse{path: path, family: family}
 	if file := r.files[use]; file != nil {
 		return file, nil
 	}
 	whole, part := splitPart("", path)
-	text, err := r.content(whole)
+	text, err := r.content(contentUse{path: whole})
 	if err != nil {
 		return nil, err
 	}
@@ -85,19 +91,19 @@ func (r *reader) load(path string, family *solver.Family) (*solver.File, error) 
 }
 
 // content reads a file once, however many of its parts are used.
-func (r *reader) content(path string) ([]byte, error) {
-	if text, ok := r.contents[path]; ok {
+func (r *reader) content(use contentUse) ([]byte, error) {
+	if text, ok := r.contents[use]; ok {
 		return text, nil
 	}
-	text, err := textfile.ReadInput(path, maxInputBytes)
+	text, err := use.read()
 	if err != nil {
 		return nil, err
 	}
 	r.bytes += len(text)
 	if r.bytes > maxTotalBytes {
-		return nil, fmt.Errorf("with %s, the input files pass the limit of %d MiB in all; split the sweep", path, maxTotalBytes>>20)
+		return nil, fmt.Errorf("with %s, the input files pass the limit of %d MiB in all; split the sweep", use.path, maxTotalBytes>>20)
 	}
-	r.contents[path] = text
+	r.contents[use] = text
 	return text, nil
 }
 

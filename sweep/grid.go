@@ -13,13 +13,26 @@ var gridKeys = []string{"params", "together", "sample", "exclude"}
 
 // owner is the method or family whose parameters an entry sets.
 type owner struct {
-	name   string
-	params []solver.Param
-	family *solver.Family // nil for a method
+	name      string
+	params    []solver.Param
+	family    *solver.Family    // nil for a method
+	algorithm *solver.Algorithm // nil for a family
+}
+
+func methodOwner(algorithm *solver.Algorithm) owner {
+	return owner{name: algorithm.Name, params: algorithm.Axes(), algorithm: algorithm}
+}
+
+// param returns a declared parameter, or a free one of a method that takes those.
+func (o *owner) param(name string) (solver.Param, error) {
+	if o.algorithm != nil && o.algorithm.FreeParams {
+		return solver.FindParam(o.name, o.algorithm.AxesFor([]string{name}), name)
+	}
+	return solver.FindParam(o.name, o.params, name)
 }
 
 func (o *owner) find(pair yamlfile.Pair) (solver.Param, error) {
-	param, err := solver.FindParam(o.name, o.params, pair.Name)
+	param, err := o.param(pair.Name)
 	return param, pair.Key.At(err)
 }
 

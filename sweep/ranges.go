@@ -16,7 +16,7 @@ func (r *reader) readValues(n yamlfile.Node, param solver.Param, o *owner) ([]so
 		var err error
 		switch {
 		case param.Kind == solver.KindFile:
-			values, err = r.readGlob(item, param, o.family)
+			values, err = r.readGlob(item, param, o)
 		case item.IsMap():
 			values, err = readRange(item, param)
 		default:
@@ -57,7 +57,7 @@ var scaleParam = solver.Choice("scale", []string{"linear", "log"}, "")
 
 func readSpan(n yamlfile.Node, fields map[string]yamlfile.Node, param solver.Param) (span, error) {
 	s := span{whole: param.Kind == solver.KindInteger}
-	if !s.whole && param.Kind != solver.KindReal {
+	if !s.whole && param.Kind != solver.KindReal && param.Kind != solver.KindFree {
 		return s, n.Errorf("%s is %s, and has no range; list its values", param.Name, param.Allowed())
 	}
 	if !fields["from"].Exists() || !fields["to"].Exists() {
@@ -70,6 +70,9 @@ func readSpan(n yamlfile.Node, fields map[string]yamlfile.Node, param solver.Par
 	to, err := readValue(fields["to"], param)
 	if err != nil {
 		return s, err
+	}
+	if from.Kind() != solver.KindReal || to.Kind() != solver.KindReal {
+		return s, n.Errorf("the ends of the range of %s must be numbers", param.Name)
 	}
 	s.from, s.to = from.Number(), to.Number()
 	if fields["scale"].Exists() {

@@ -103,7 +103,7 @@ func (r *reader) take(set assignments, prefix string, o owner, given solver.Sett
 			var err error
 			if param.Kind == solver.KindFile {
 				var file *solver.File
-				file, err = r.load(text, o.family)
+				file, err = r.loadFor(text, &o)
 				if err == nil {
 					given[param.Name] = solver.FileValue(file)
 				}
@@ -121,7 +121,7 @@ func (r *reader) take(set assignments, prefix string, o owner, given solver.Sett
 
 // singleSubject takes the family's part of set. It also returns the family's parameters.
 func (r *reader) singleSubject(family *solver.Family, set assignments) (*Subject, []solver.Param, error) {
-	given, o := solver.Settings{}, owner{family.Name, family.Params, family}
+	given, o := solver.Settings{}, owner{name: family.Name, params: family.Params, family: family}
 	err := r.take(set, "family.", o, given)
 	if err != nil {
 		return nil, nil, err
@@ -156,11 +156,18 @@ func (r *reader) singleSetting(name string, set assignments, family string, fami
 	if err != nil {
 		return nil, err
 	}
-	given := solver.Settings{}
-	if err := r.take(set, "algorithm.", owner{name: algorithm.Name, params: algorithm.Axes()}, given); err != nil {
+	var names []string
+	for _, key := range slices.Sorted(maps.Keys(set)) {
+		if !strings.HasPrefix(key, "family.") {
+			names = append(names, strings.TrimPrefix(key, "algorithm."))
+		}
+	}
+	given, o := solver.Settings{}, methodOwner(algorithm)
+	o.params = algorithm.AxesFor(names)
+	if err := r.take(set, "algorithm.", o, given); err != nil {
 		return nil, err
 	}
-	if err := set.refuseRest(algorithm.Name+" on "+family, slices.Concat(familyParams, algorithm.Axes())); err != nil {
+	if err := set.refuseRest(algorithm.Name+" on "+family, slices.Concat(familyParams, o.params)); err != nil {
 		return nil, err
 	}
 	return r.setting(algorithm, given, describe(algorithm.Name, given, given.Names()))

@@ -12,6 +12,7 @@ import (
 	"github.com/conesweep/conesweep/app/internal/cli/ownworker"
 	commands "github.com/conesweep/conesweep/app/internal/cli/submit"
 	"github.com/conesweep/conesweep/app/internal/stack/temporal"
+	"github.com/conesweep/conesweep/solver/external"
 
 	// The built-in families and methods register themselves.
 	_ "github.com/conesweep/conesweep/solver/families"
@@ -24,6 +25,7 @@ import (
 // A command that needs a worker of its own starts the program again, with the same
 // arguments and environment. Whatever comes before Main then runs in that process too.
 func Main() {
+	external.Register()
 	ownworker.ServeIfChild()
 	cli.Main(commands.New(temporal.Start))
 }

@@ -10,6 +10,7 @@ package worker
 import (
 	"github.com/conesweep/conesweep/app/internal/cli"
 	commands "github.com/conesweep/conesweep/app/internal/cli/worker"
+	"github.com/conesweep/conesweep/solver/external"
 
 	// The built-in families and methods register themselves.
 	_ "github.com/conesweep/conesweep/solver/families"
@@ -18,4 +19,7 @@ import (
 
 // Main carries out the command line, with the built-in methods and families and
 // any others registered by now, and exits.
-func Main() { cli.Main(commands.New()) }
+func Main() {
+	external.Register()
+	cli.Main(commands.New())
+}

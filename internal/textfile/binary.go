@@ -66,3 +66,20 @@ func adviceOn(path string, data []byte) string {
 	}
 	return ""
 }
+
+// ReadProgram is [Read] for source code: a .py or .m file, or a script that begins with #!. Any other
+// file, such as an executable or a program's data, keeps its very bytes.
+func ReadProgram(path string, limit int64) ([]byte, error) {
+	return readWith(func(data []byte, _ int64) ([]byte, error) {
+		if ending := strings.ToLower(filepath.Ext(path)); ending == ".py" || ending == ".m" {
+			return toText(data)
+		}
+		const firstWords = 16
+		if bytes.HasPrefix(bytes.Trim(bytes.ReplaceAll(data[:min(len(data), firstWords)], []byte{0}, nil), "\ufeff\xfe\xff"), []byte("#!")) {
+			if text, err := toText(data); err == nil { // else it carries a binary payload
+				return text, nil
+			}
+		}
+		return data, nil
+	}, path, limit)
+}

@@ -91,7 +91,7 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 	if err := output.CheckProblem(problem.Structure()); err != nil {
 		return err
 	}
-	var options solver.Options
+	options := solver.Options{Output: cmd.ErrOrStderr()}
 	if f.trace {
 		options.Observe = answer.TraceTo(cmd.ErrOrStderr())
 	}
