@@ -52,14 +52,19 @@ func (run *StoredRun) queueResult(batch *pgx.Batch) {
 		select status, message, objective, violation, kkt_residual, kkt_relative, multiplier_norm, iterations,
 		       round(solve_seconds * 1e9)::bigint, resumed_from is not null, coalesce(resumed_from, 0),
 		       attempts, worker, solver_version, finished_at, hardware, maximize,
-		       coalesce(kkt_scaled, 'NaN'), kkt_scaled is null, coalesce(scope, ''), nullif(warnings, '{}')
+		       coalesce(kkt_scaled, 'NaN'), kkt_scaled is null, coalesce(scope, ''), nullif(warnings, '{}'),
+		       `+countColumns+`, coalesce(claim, ''), coalesce(output, '')
 		from conesweep_data.runs where run_id = $1`, run.ID).
 		QueryRow(func(row pgx.Row) error {
 			r := run.Result
-			return noRowsAs(row.Scan(&r.Status, &r.Message, &r.Objective, &r.Violation, &r.KKT, &r.Relative, &r.MultiplierNorm,
+			var c storedCounts
+			err := row.Scan(&r.Status, &r.Message, &r.Objective, &r.Violation, &r.KKT, &r.Relative, &r.MultiplierNorm,
 				&r.Iterations, (*int64)(&r.Elapsed), &r.Resumed, &r.ResumedFrom,
 				&run.Attempts, &run.Worker, &run.Version, &run.FinishedAt, &run.Hardware, &r.Maximize,
-				&r.Scaled, &run.PredatesScaled, &r.Scope, &r.Warnings), ErrNotFound)
+				&r.Scaled, &run.PredatesScaled, &r.Scope, &r.Warnings,
+				&c.functions, &c.derivatives, &c.hessians, &r.Claim, &r.Output)
+			r.Evaluations = c.evaluations()
+			return noRowsAs(err, ErrNotFound)
 		})
 }
 

@@ -22,7 +22,9 @@ type Outcome struct {
 	Maximize       bool
 	Hardware       string
 	Version        string
-	Global         bool // the verdict holds for the whole problem
+	Global         bool                // the verdict holds for the whole problem
+	Evaluations    *solver.Evaluations // nil if they were not counted
+	Claim          solver.Status       // as in [solver.Result]
 }
 
 // stillCurrent holds for as long as the revision of sweep $1 is $2.
@@ -40,15 +42,17 @@ const chosenLinks = `
 func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error {
 	rows, _ := s.pool.Query(ctx, `
 		select position, status, objective, kkt_residual, multiplier_norm, solve_seconds, iterations, maximize, hardware, solver_version,
-		       scope is not distinct from 'global'
+		       scope is not distinct from 'global', `+countColumns+`, coalesce(claim, '')
 		from conesweep_data.links join conesweep_data.runs using (run_id)
 		where sweep_id = $1 and `+stillCurrent+` order by position`, ref.ID, ref.Revision)
 	var o Outcome
-	var status string
+	var status, claim string
+	var c storedCounts
 	shared := func(text string) string { return unique.Make(text).Value() } // a few texts recur in every row
 	_, err := pgx.ForEachRow(rows, []any{&o.Position, &status, &o.Objective, &o.Residual, &o.MultiplierNorm,
-		&o.Seconds, &o.Iterations, &o.Maximize, &o.Hardware, &o.Version, &o.Global}, func() error {
+		&o.Seconds, &o.Iterations, &o.Maximize, &o.Hardware, &o.Version, &o.Global, &c.functions, &c.derivatives, &c.hessians, &claim}, func() error {
 		o.Status, o.Hardware, o.Version = solver.Status(shared(status)), shared(o.Hardware), shared(o.Version)
+		o.Evaluations, o.Claim = c.evaluations(), solver.Status(shared(claim))
 		each(o)
 		return nil
 	})

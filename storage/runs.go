@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/conesweep/conesweep/internal/hardware"
 	"github.com/conesweep/conesweep/solver"
@@ -72,22 +73,25 @@ func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Run) (written, replaced []string, err error) {
 	ids := slices.Sorted(maps.Keys(byID))
 	runs := column(ids, func(id string) *Run { return byID[id] })
+	counts := column(runs, func(r *Run) storedCounts { return storeCounts(r.Result.Evaluations) })
 	here := hardware.Describe()
 	rows, _ := tx.Query(ctx, `
 		insert into conesweep_data.runs as r (
 		    finished_at, trace_stride, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
 		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from, hardware, maximize,
-		    kkt_scaled, scope, warnings)
+		    kkt_scaled, scope, warnings, function_evaluations, derivative_evaluations, hessian_evaluations, claim, output)
 		select now(), $16, run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
 		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from, hardware, maximize,
-		    kkt_scaled, nullif(scope, ''), warnings::text[]
+		    kkt_scaled, nullif(scope, ''), warnings::text[],
+		    function_evaluations, derivative_evaluations, hessian_evaluations, nullif(claim, ''), nullif(output, '')
 		from unnest(
 		    $2::text[], $3::text[], $4::text[], $5::text[], $6::text[], $7::float8[], $8::float8[], $9::float8[],
 		    $10::float8[], $11::float8[], $12::float8[], $13::integer[], $14::integer[], $15::integer[],
-		    $17::text[], $18::boolean[], $19::float8[], $20::text[], $21::text[])
+		    $17::text[], $18::boolean[], $19::float8[], $20::text[], $21::text[],
+		    $22::bigint[], $23::bigint[], $24::bigint[], $25::text[], $26::text[])
 		    given (run_id, status, message, worker, solver_version, objective, violation, kkt_residual,
 		    kkt_relative, multiplier_norm, solve_seconds, iterations, attempts, resumed_from, hardware, maximize,
-		    kkt_scaled, scope, warnings)
+		    kkt_scaled, scope, warnings, function_evaluations, derivative_evaluations, hessian_evaluations, claim, output)
 		on conflict (run_id) do update
 		set finished_at = excluded.finished_at, status = excluded.status, message = excluded.message,
 		    worker = excluded.worker, objective = excluded.objective, violation = excluded.violation,
@@ -95,7 +99,9 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		    multiplier_norm = excluded.multiplier_norm, solve_seconds = excluded.solve_seconds,
 		    iterations = excluded.iterations, attempts = excluded.attempts, resumed_from = excluded.resumed_from,
 		    trace_stride = excluded.trace_stride, hardware = excluded.hardware, maximize = excluded.maximize,
-		    kkt_scaled = excluded.kkt_scaled, scope = excluded.scope, warnings = excluded.warnings
+		    kkt_scaled = excluded.kkt_scaled, scope = excluded.scope, warnings = excluded.warnings,
+		    function_evaluations = excluded.function_evaluations, derivative_evaluations = excluded.derivative_evaluations,
+		    hessian_evaluations = excluded.hessian_evaluations, claim = excluded.claim, output = excluded.output
 		where r.finished_at < $1::timestamptz or r.trace_stride > excluded.trace_stride
 		returning run_id, xmax <> 0`,
 		sweep.freshSince, ids,
@@ -116,7 +122,12 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		column(runs, func(r *Run) bool { return r.Result.Maximize }),
 		column(runs, func(r *Run) float64 { return r.Result.Scaled }),
 		column(runs, func(r *Run) string { return string(r.Result.Scope) }),
-		column(runs, func(r *Run) string { return arrayLiteral(r.Result.Warnings) }))
+		column(runs, func(r *Run) string { return arrayLiteral(r.Result.Warnings) }),
+		column(counts, func(c storedCounts) pgtype.Int8 { return c.functions }),
+		column(counts, func(c storedCounts) pgtype.Int8 { return c.derivatives }),
+		column(counts, func(c storedCounts) pgtype.Int8 { return c.hessians }),
+		column(runs, func(r *Run) string { return cleanText(string(r.Result.Claim)) }),
+		column(runs, func(r *Run) string { return cleanText(r.Result.Output) }))
 	var id string
 	var existed bool
 	_, err = pgx.ForEachRow(rows, []any{&id, &existed}, func() error {

@@ -1,11 +1,17 @@
 package storage
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgtype"
+)
 
 // cleanText replaces what Postgres refuses in text: NUL and invalid UTF-8.
 func cleanText(s string) string {
 	return strings.ReplaceAll(strings.ToValidUTF8(s, "\uFFFD"), "\x00", "\uFFFD")
 }
+
+func nullIfEmpty(s string) pgtype.Text { return pgtype.Text{String: s, Valid: s != ""} }
 
 // escapedNUL passes over escaped backslashes, so that it finds only real escapes.
 var escapedNUL = strings.NewReplacer(`\\`, `\\`, `\u0000`, `\ufffd`)

@@ -30,6 +30,7 @@ func archivedRuns() []Run {
 	runs[1].Seed, runs[1].Names = nil, []solver.Name{{Name: "F", Rows: 1, Cols: 2}}
 	runs[0].Hardware, runs[1].Hardware = "abacus", "abacus"
 	r.Scaled, r.Scope, r.Warnings = 0.5, solver.Local, []string{`it's "close"`}
+	r.Evaluations, r.Claim, r.Output = &solver.Evaluations{Functions: 5, Derivatives: 3, Hessians: 1}, solver.StatusKKT, "it's done"
 	return runs
 }
 
@@ -50,7 +51,8 @@ func fillArchive(t *testing.T, s *Store) {
 // What a database opened from a dump must have in common with a new one. The
 // last two fail if a migration is edited after its dump was made.
 var sameAsNew = []string{
-	`select to_jsonb(r) - '{finished_at,kkt_scaled,scope,warnings}'::text[] from results r order by position`,
+	`select to_jsonb(r) - '{finished_at,kkt_scaled,scope,warnings}'::text[]
+	 - '{function_evaluations,derivative_evaluations,hessian_evaluations,evaluations,claim,output}'::text[] from results r order by position`,
 	`select * from traces order by 1, 2`,
 	`select * from solutions order by 1`,
 	`select * from summary`,
@@ -78,6 +80,7 @@ func TestEverySchemaVersionOpensWhole(t *testing.T) {
 			sweep := must(s.Register(ctx, archivedRegistration()))
 			expectProgress(t, s, sweep, 0, 2)
 			expectScaledColumns(t, s, sweep, version < firstScaledVersion)
+			expectCountColumns(t, s, version < firstCountedVersion)
 			got := fmt.Sprint(sweep.Revision, must(s.LoadCheckpoint(ctx, sweep.Ref, sampleRun(2).Entry)), string(must(s.File(ctx, "digest"))))
 			if want := fmt.Sprint(1, archivedCheckpoint, "the file"); got != want {
 				t.Errorf("the revision, checkpoint and file are %s, want %s", got, want)
@@ -102,6 +105,18 @@ func expectScaledColumns(t *testing.T, s *Store, sweep Sweep, predates bool) {
 	if sweep.PredatesScaled != predates || run.PredatesScaled != predates || math.IsNaN(run.Result.Scaled) != predates {
 		t.Errorf("read back %+v and %+v with %+v", sweep, run, run.Result)
 	}
+}
+
+// firstCountedVersion is the schema that brought the evaluations, claim and output.
+const firstCountedVersion = 7
+
+func expectCountColumns(t *testing.T, s *Store, predates bool) {
+	t.Helper()
+	want := "5|3|1|9|kkt|it's done"
+	if predates {
+		want = "|||||"
+	}
+	expect(t, s, `select `+countColumns+`, evaluations, claim, output from results where position = 1`, want)
 }
 
 func dumpOf(t *testing.T, version int) string {
