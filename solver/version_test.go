@@ -10,6 +10,7 @@ import (
 	"testing/fstest"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/external"
 	_ "github.com/conesweep/conesweep/solver/families"
 	_ "github.com/conesweep/conesweep/solver/methods"
 )
@@ -35,7 +36,7 @@ func sourceFiles(t *testing.T, tree fs.FS) fstest.MapFS {
 	return files
 }
 
-// A version is the digest of three embedded trees. Every source file on disk must be in one of them.
+// A version is the digest of embedded trees. Every source file on disk must be in one of them.
 func TestAChangeInAnyPackageChangesTheVersion(t *testing.T) {
 	algorithm, err := solver.FindAlgorithm("auto")
 	if err != nil {
@@ -45,7 +46,12 @@ func TestAChangeInAnyPackageChangesTheVersion(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	embedded := map[string]fs.FS{"": solver.SharedCode, "methods/": algorithm.Code, "families/": family.Code}
+	external.Register()
+	program, err := solver.FindAlgorithm("program")
+	if err != nil {
+		t.Fatal(err)
+	}
+	embedded := map[string]fs.FS{"": solver.SharedCode, "methods/": algorithm.Code, "external/": program.Code, "families/": family.Code}
 	trees := map[string]fstest.MapFS{}
 	for prefix, code := range embedded {
 		trees[prefix] = sourceFiles(t, code)

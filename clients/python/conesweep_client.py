@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import importlib.util
 import inspect
 import linecache
 import os
@@ -12,32 +13,33 @@ import sys
 import traceback
 import types
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Union
+from typing import TYPE_CHECKING
 
 import conesweep_wire as protocol
 
 if TYPE_CHECKING:
     from conesweep_problem import Problem
 
-Params = dict[str, Union[bool, int, float, str]]
-Solve = Callable[["Problem", Params], object]
+    Params = dict[str, bool | int | float | str]
+    Solve = Callable[[Problem, Params], object]
 
 CLIENT_DIR = os.path.dirname(os.path.abspath(__file__))
 
 
 def load(name: str) -> Solve:
     """Run the method's file as a module, and return its function."""
+    stem = os.path.splitext(name)[0]  # under its own name, included files and child processes can import it
+    module = types.ModuleType(stem if stem.isidentifier() and importlib.util.find_spec(stem) is None else "conesweep_method")
     sys.path.insert(0, os.getcwd())
-    module = types.ModuleType("conesweep_method")
     module.__file__ = os.path.abspath(name)
     sys.modules[module.__name__] = module
     with open(name, encoding="utf-8", errors="replace") as file:
         source = file.read()
     linecache.cache[name] = (len(source), None, source.splitlines(True), name)
-    exec(compile(source, name, "exec", dont_inherit=True), module.__dict__)
+    exec(compile(source, name, "exec", dont_inherit=True), module.__dict__)  # noqa: S102 (the text is UTF-8 by now, whatever it declares)
     solve: Solve | None = getattr(module, "solve", None)
     if not callable(solve):
-        raise NameError(f"{name} has no function solve(problem, params)")
+        raise TypeError(f"{name} has no function solve(problem, params)")
     return solve
 
 
@@ -130,7 +132,7 @@ def main() -> None:
     name = sys.argv.pop(1)
     try:
         serve(wire, name)
-    except BaseException as error:
+    except BaseException as error:  # noqa: BLE001 (sys.exit is a failure too)
         tell_failure(wire, error)
         os._exit(1)
 

@@ -59,7 +59,7 @@ class Problem:
         self.orders = [abs(int(v)) for v in numbers[8 : 8 + blocks]]
         self.diagonal = [bool(v < 0) for v in numbers[8 : 8 + blocks]]  # the block holds scalar inequalities
         self.start: Array = numbers[8 + blocks :].copy()
-        self.saved: object = None if saved is None else pickle.loads(saved)
+        self.saved = None if saved is None else pickle.loads(saved)
         self._sizes = [order if flat else order * order for order, flat in zip(self.orders, self.diagonal)]
 
     def objective(self, x: ArrayLike) -> float:

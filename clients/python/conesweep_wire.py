@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import struct
 
@@ -23,8 +24,8 @@ class Wire:
     def __init__(self) -> None:
         for descriptor in (3, 4):
             os.set_inheritable(descriptor, False)
-        self._in = open(3, "rb", buffering=1 << 16)
-        self._out = open(4, "wb", buffering=1 << 16)
+        self._in = io.BufferedReader(io.FileIO(3, "r"), 1 << 16)
+        self._out = io.BufferedWriter(io.FileIO(4, "w"), 1 << 16)
 
     def send(self, kind: int, body: bytes = b"") -> None:
         self._out.write(_HEADER.pack(kind, len(body)) + body)

@@ -22,7 +22,7 @@ def solve(problem: "Problem", params: dict[str, float]) -> Iterator[tuple[Array,
     def merit(x: Array) -> tuple[float, Array]:
         y1, Z1 = updated(x)
         value = problem.objective(x) + (y1 @ y1 + sum(np.sum(z * z) for z in Z1)) / (2 * penalty)
-        return value, problem.lagrangian_gradient(x, y1, Z1)
+        return float(value), problem.lagrangian_gradient(x, y1, Z1)
 
     while True:
         x = lbfgs(merit, x, tolerance=1e-3 * min(change, 1))

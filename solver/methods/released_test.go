@@ -37,6 +37,9 @@ func TestReleasedCheckpointsResume(t *testing.T) {
 		if want := optimum(task.Problem); r.ResumedFrom != 1 || r.Status != solver.StatusKKT || !near(r.Objective, want, 10*task.Limits.Tolerance) {
 			t.Errorf("%s: resumed from %d, it ends %s at %.9g, want kkt at %.9g", method, r.ResumedFrom, r.Status, r.Objective, want)
 		}
+		if r.Evaluations != nil {
+			t.Errorf("%s: it counts %+v, though its first evaluations are not known", method, r.Evaluations)
+		}
 		if again, err := solver.Solve(t.Context(), task, solver.Options{Resume: later.Data}); err != nil || again.Residuals != r.Residuals {
 			t.Errorf("%s: resumed once more, from iteration %d, it ends otherwise (%v)", method, later.Iteration, err)
 		}
