@@ -6,6 +6,7 @@ import (
 	"embed"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/external/internal/peers"
 	"github.com/conesweep/conesweep/solver/external/internal/program"
 )
 
@@ -17,6 +18,7 @@ var code embed.FS
 func Register() {
 	for _, algorithm := range []solver.Algorithm{
 		program.Algorithm,
+		peers.CSDP, peers.SDPA, peers.DSDP, peers.SCS, peers.Clarabel,
 	} {
 		if _, err := solver.FindAlgorithm(algorithm.Name); err != nil {
 			algorithm.Code = code

@@ -1,37 +1,23 @@
-// Package sdpafile writes a linear problem in the sparse format of SDPA, for other solvers:
-//
-//	minimize c'x   subject to   sum_k x_k F_k - F_0 psd.
+// Package sdpafile states a linear problem in the sparse format of SDPA, as a file that stands by itself
+// and has the same optimal value.
 package sdpafile
 
 import (
-	"bufio"
 	"errors"
-	"fmt"
-	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/conesweep/conesweep/internal/memory"
+	"github.com/conesweep/conesweep/internal/sdpaformat"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
-// File is a problem in the terms of the format.
+// File is a converted problem. Its Notes say how it differs from the original.
 type File struct {
-	// Notes say how the file differs from the problem.
-	Notes []string
+	sdpaformat.File
 
-	cost    []float64
-	layout  matrix.Layout
-	added   int // the order of a last, diagonal block, for what the format cannot state otherwise
-	entries []entry
-}
-
-// entry is one of the upper triangle of some F_k. Its place is k, and from 0 the block, the row and the column.
-type entry struct {
-	place [4]int32
-	value float64
+	added int // the order of a last, diagonal block, for what the format cannot state otherwise
 }
 
 // New converts a problem whose constraints and objective are affine.
@@ -54,17 +40,19 @@ func New(problem solver.Problem) (*File, error) {
 	problem.Evaluate(origin.X, &values)
 	problem.Differentiate(origin.X, &slopes)
 
-	f := &File{cost: slopes.Gradient, layout: s.Layout}
+	f := &File{File: sdpaformat.File{Cost: slopes.Gradient}}
 	if s.Maximize {
 		f.Notes = append(f.Notes, "The file minimizes the negative of the objective.")
 	}
 	f.addBlocks(values.Matrix, slopes.Operator)
 	f.addEqualities(values.Equalities, slopes.Jacobian)
 	f.addConstantCost(values.Objective)
-	f.merge()
+	f.Merge(0)
 	f.mentionEveryVariable()
-	notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
-	if slices.ContainsFunc(f.cost, notFinite) || slices.ContainsFunc(f.entries, func(e entry) bool { return notFinite(e.value) }) {
+	if f.added > 0 {
+		f.Sizes = append(f.Sizes, -f.added)
+	}
+	if !f.Finite() {
 		return nil, errors.New("a coefficient of the problem is not finite")
 	}
 	return f, nil
@@ -76,32 +64,25 @@ func isCurved(problem solver.Problem, at *solver.Point) bool {
 	return slices.ContainsFunc(hessian.Entries, func(e matrix.Entry) bool { return e.Value != 0 })
 }
 
-// constant stands for the variable of F_0.
-const constant = -1
-
-// add adds v times a variable to an entry of the matrix that must be psd.
-func (f *File) add(variable, block, i, j int, v float64) {
-	if variable == constant {
-		v = -v
-	}
-	if v != 0 {
-		f.entries = append(f.entries, entry{[4]int32{int32(variable + 1), int32(block), int32(min(i, j)), int32(max(i, j))}, v})
-	}
-}
+const constant = sdpaformat.Constant
 
 // addScalar adds v times a variable to an inequality of the added block.
-func (f *File) addScalar(row, variable int, v float64) { f.add(variable, len(f.layout), row, row, v) }
+func (f *File) addScalar(row, variable int, v float64) { f.Add(variable, len(f.Sizes), row, row, v) }
 
 func (f *File) addBlocks(constants matrix.Blocks, operator *matrix.Operator) {
 	for b, block := range constants.Block {
+		f.Sizes = append(f.Sizes, block.Order)
+		if block.Diagonal {
+			f.Sizes[b] = -block.Order
+		}
 		for i := range block.Order {
-			f.add(constant, b, i, i, block.At(i, i))
+			f.Add(constant, b, i, i, block.At(i, i))
 			for j := 0; j < i && !block.Diagonal; j++ {
-				f.add(constant, b, i, j, block.At(i, j))
+				f.Add(constant, b, i, j, block.At(i, j))
 			}
 		}
 		for _, term := range operator.Terms[b] {
-			f.add(int(term.Variable), b, int(term.Row), int(term.Col), term.Value)
+			f.Add(int(term.Variable), b, int(term.Row), int(term.Col), term.Value)
 		}
 	}
 }
@@ -129,66 +110,22 @@ func (f *File) addConstantCost(cost float64) {
 	}
 	f.Notes = append(f.Notes, "The last variable is 1 at the optimum, and carries the objective's constant.")
 	sign := math.Copysign(1, cost)
-	f.addScalar(f.added, len(f.cost), sign)
+	f.addScalar(f.added, len(f.Cost), sign)
 	f.addScalar(f.added, constant, -sign)
-	f.cost, f.added = append(f.cost, cost), f.added+1
+	f.Cost, f.added = append(f.Cost, cost), f.added+1
 }
 
 // mentionEveryVariable bounds each variable that no constraint has, since solvers refuse an empty F_k.
 // The bound is on the side that the cost does not favour.
 func (f *File) mentionEveryVariable() {
-	mentioned := make([]bool, 1+len(f.cost))
-	for _, e := range f.entries {
-		mentioned[e.place[0]] = true
+	unmentioned := f.Unmentioned()
+	for _, k := range unmentioned {
+		f.addScalar(f.added, k, math.Copysign(1, -f.Cost[k]))
+		f.addScalar(f.added, constant, 1)
+		f.added++
 	}
-	before := f.added
-	for k, cost := range f.cost {
-		if !mentioned[k+1] {
-			f.addScalar(f.added, k, math.Copysign(1, -cost))
-			f.addScalar(f.added, constant, 1)
-			f.added++
-		}
-	}
-	if f.added > before {
+	if len(unmentioned) > 0 {
 		f.Notes = append(f.Notes, "A variable that no constraint has gets a bound that does not change the optimum.")
-		f.merge()
+		f.Merge(0)
 	}
-}
-
-// merge sorts the entries and adds up those at one place.
-func (f *File) merge() {
-	slices.SortStableFunc(f.entries, func(a, b entry) int { return slices.Compare(a.place[:], b.place[:]) })
-	merged := f.entries[:0]
-	for _, e := range f.entries {
-		if last := len(merged) - 1; last >= 0 && merged[last].place == e.place {
-			merged[last].value += e.value
-		} else {
-			merged = append(merged, e)
-		}
-	}
-	f.entries = slices.DeleteFunc(merged, func(e entry) bool { return e.value == 0 })
-}
-
-// Write writes the file, with every digit of its numbers.
-func (f *File) Write(to io.Writer) error {
-	w := bufio.NewWriter(to)
-	for _, note := range f.Notes {
-		fmt.Fprintln(w, "*", note)
-	}
-	var sizes []int
-	for _, shape := range f.layout {
-		size := shape.Order
-		if shape.Diagonal {
-			size = -size
-		}
-		sizes = append(sizes, size)
-	}
-	if f.added > 0 {
-		sizes = append(sizes, -f.added)
-	}
-	fmt.Fprintf(w, "%d\n%d\n%s\n%s\n", len(f.cost), len(sizes), strings.Trim(fmt.Sprint(sizes), "[]"), strings.Trim(fmt.Sprint(f.cost), "[]"))
-	for _, e := range f.entries {
-		fmt.Fprintln(w, e.place[0], e.place[1]+1, e.place[2]+1, e.place[3]+1, e.value)
-	}
-	return w.Flush()
 }

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/sys/cpu"
 )
 
 // secret matches the entries of an environment that configure conesweep, Postgres or Temporal, or that look
@@ -23,5 +25,14 @@ func environment(own []string) []string {
 	kept := slices.DeleteFunc(slices.Clone(own), func(entry string) bool {
 		return secret.MatchString(entry) && !strings.HasPrefix(entry, "PATH=")
 	})
-	return append(kept, oneThread...)
+	return slices.Concat(fastKernels(), kept, oneThread)
+}
+
+// fastKernels names OpenBLAS's kernels for AVX-512 where the processor has that. Left alone, OpenBLAS takes
+// narrower ones on processors that are newer than itself.
+func fastKernels() []string {
+	if x := cpu.X86; x.HasAVX512F && x.HasAVX512VL && x.HasAVX512BW && x.HasAVX512DQ {
+		return []string{"OPENBLAS_CORETYPE=SkylakeX"}
+	}
+	return nil
 }
