@@ -62,6 +62,7 @@ func (x *executable) algorithm() solver.Algorithm {
 		Installed: x.installed,
 	}
 	if x.sparseSchur {
+		a.Memory = func(s solver.Structure) int64 { return plus(executableMemory(s), unlessSparse(schurBytes(s))) }
 		a.LeastMemory = executableMemory
 	}
 	return a

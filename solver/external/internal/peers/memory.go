@@ -6,6 +6,11 @@ import "github.com/conesweep/conesweep/solver"
 
 func plus(bytes int64, more float64) int64 { return int64(min(float64(bytes)+more, 1<<62)) }
 
+// unlessSparse bounds the estimate of a matrix that a solver may find to be sparse, which the sizes of a
+// problem do not show. The dense size would refuse the very problems that such a solver is for. If the matrix
+// is dense after all, the watch on the process ends the run.
+func unlessSparse(bytes float64) float64 { return min(bytes, 2<<30) }
+
 // executableMemory leaves out the Schur matrix.
 func executableMemory(s solver.Structure) int64 {
 	const process, perTerm, perVariable = 32 << 20, 160, 512
@@ -34,5 +39,5 @@ func clarabelMemory(s solver.Structure) int64 {
 			entries += triangle * triangle
 		}
 	}
-	return plus(scriptMemory(s), perEntry*entries)
+	return plus(scriptMemory(s), unlessSparse(perEntry*entries))
 }
