@@ -63,6 +63,8 @@ type Options struct {
 	CheckpointInterval time.Duration // default DefaultCheckpointInterval
 	Logger             *slog.Logger  // default slog.Default
 	Scheduler          Scheduler     // required
+	AllowPrograms      bool          // run the programs of any sweep
+	Grant              Grant         // or else only these
 }
 
 // Activities are the activities of one worker.

@@ -20,6 +20,7 @@ type attempt struct {
 	entry       storage.Entry
 	resume      storage.Checkpoint
 	began       time.Time
+	reserved    int64                  // bytes of the worker's memory
 	checkpoints chan solver.Checkpoint // holds the latest that is not saved yet
 	iterations  atomic.Int64
 	residual    atomic.Uint64 // the bits of the last KKT residual
@@ -72,6 +73,7 @@ func (a *Activities) solve(ctx context.Context, t *attempt, instance builtInstan
 		Checkpoint:      t.offer,
 		CheckpointEvery: a.options.CheckpointInterval,
 		Resume:          t.resume.Data,
+		Memory:          a.childMemory(t),
 	})
 	end = attemptEnd{result: result, err: err, names: instance.problem.Structure().Names}
 	if result != nil && result.Status != solver.StatusError {

@@ -9,6 +9,7 @@ import (
 
 	"go.temporal.io/sdk/activity"
 
+	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/sweep"
 )
@@ -32,6 +33,11 @@ type Outcome struct {
 	Rest    storage.Span  // what it hands back
 	Refused storage.Span  // what it leaves to a worker with more memory
 	GaveWay bool          // it ended early to yield to another sweep, and not because it was slow
+	// Waiting is a stretch that it got through, but in which it left runs to a worker that has the tools and
+	// the permission for them.
+	Waiting storage.Span `json:",omitzero"`
+	// Fruitless says that it left such runs, and computed none.
+	Fruitless bool `json:",omitzero"`
 }
 
 // batch is one execution of a Batch. The solver runs in one goroutine, and
@@ -41,6 +47,7 @@ type batch struct {
 	request Batch
 	sweep   storage.Sweep
 	plan    *servedPlan
+	here    *inventory
 	writing context.Context
 	began   time.Time
 
@@ -51,6 +58,8 @@ type batch struct {
 	heartbeat     *heartbeat // its details are the end of the span that this batch still owns
 	current       atomic.Pointer[attempt]
 	refused       storage.Span
+	passed        passedOver
+	computed      bool // at least one run
 	crashedClaims []storage.Claim
 	checkpointed  map[string]bool
 	claimID       storage.ClaimID
@@ -73,11 +82,15 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		if err != nil {
 			return err
 		}
+		here, err := plan.inventory(ctx, &a.options)
+		if err != nil {
+			return err
+		}
 		b := &batch{
-			Activities: a, request: request, sweep: sweep, plan: plan, writing: writing,
+			Activities: a, request: request, sweep: sweep, plan: plan, here: here, writing: writing,
 			began: time.Now(), heartbeat: beats, claimID: a.store.NewClaimID(), idle: make(chan func()),
 			buffer: resultBuffer{due: time.Tick(flushInterval)}, segment: beginSegment(request),
-			chains: chains{left: map[int]storage.Handover{}},
+			chains: chains{left: map[int]storage.Handover{}}, passed: passedOver{from: request.Span.From},
 		}
 		defer close(b.idle)
 		defer a.waitingCache.remember(sweep)
@@ -88,6 +101,7 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 			err = b.work(computing)
 		}
 		outcome = b.outcome(0)
+		a.tell(ctx, sweep, plan, here, b.passed.any)
 		return err
 	})
 	return outcome, err
@@ -101,9 +115,15 @@ func (b *batch) findWork(ctx context.Context) error {
 	if err != nil || len(unfinished) == 0 {
 		return err
 	}
-	b.todo, err = b.store.Reuse(ctx, b.sweep, b.plan.entries(unfinished))
-	if err != nil || len(b.todo) == 0 {
-		return err
+	if entries := b.plan.entries(unfinished, b.here); len(entries) > 0 {
+		b.todo, err = b.store.Reuse(ctx, b.sweep, entries)
+		if err != nil {
+			return err
+		}
+	}
+	b.passOverLacking(unfinished)
+	if !b.passOverBlocked() {
+		return nil
 	}
 	b.checkpointed, err = b.store.Checkpointed(ctx, ref, b.todo)
 	if err != nil {
@@ -151,7 +171,7 @@ func (b *batch) computeShared(ctx context.Context) error {
 		if done, err := b.computeNext(ctx); err != nil || !done {
 			return err
 		}
-		if len(b.todo) == 0 || !b.mayContinue(ctx) {
+		if len(b.todo) == 0 || !b.mayContinue(ctx) || !b.passOverBlocked() {
 			break
 		}
 		if err := b.findStart(); err != nil || b.crashesOfNext().mustRunAlone() {
@@ -174,12 +194,21 @@ func (b *batch) computeAlone(ctx context.Context) error {
 }
 
 // computeNext computes the next run and moves it to the result buffer,
-// unless it is interrupted.
+// unless it is interrupted. It passes over a run that turns out to lack something.
 func (b *batch) computeNext(ctx context.Context) (done bool, err error) {
-	run, err := b.compute(ctx, b.next(), b.crashesOfNext())
+	entry, began := b.next(), time.Now()
+	run, err := b.compute(ctx, entry, b.crashesOfNext())
+	if errors.Is(err, solver.ErrUnavailable) {
+		b.plan.noteMiss(entry.Position, began, err)
+		b.passOverNext()
+		b.tell(ctx, b.sweep, b.plan, b.here, true)
+		return true, nil
+	}
 	if run == nil {
 		return false, err
 	}
+	b.computed = true
+	b.plan.noteResult(entry.Position)
 	if len(b.chains.missing) > 0 {
 		b.chains.missing = b.chains.missing[1:]
 	} else {
@@ -215,18 +244,30 @@ func (b *batch) outcome(keep int) Outcome {
 	if keep < len(b.todo) {
 		rest.From = b.todo[keep].Position
 	}
+	if keep > 0 && b.passed.any {
+		rest.From = b.todo[keep-1].Position + 1
+	}
+	refused, through := b.refused, rest.From
+	if b.passed.any && refused.Len() > 0 {
+		refused.To, through = rest.From, refused.From // runs in between may have been passed over
+	}
+	waiting := b.passed.before(through)
+	if keep > 0 {
+		waiting = b.passed.before(b.todo[0].Position)
+	}
 	return Outcome{
-		Runs: rest.From - b.request.Span.From - b.refused.Len(), Elapsed: time.Since(b.began),
-		Rest: rest, Refused: b.refused, GaveWay: b.yielded,
+		Runs: rest.From - b.request.Span.From - refused.Len(), Elapsed: time.Since(b.began),
+		Rest: rest, Refused: refused, GaveWay: b.yielded,
+		Waiting: waiting, Fruitless: b.passed.any && !b.computed && keep == 0,
 	}
 }
 
-// releaseRest gives the runs behind the one in progress back to the workflow
-// now, so that they do not wait for it. If Temporal cannot be reached, they go
+// releaseRest gives the runs behind the one in progress, and those passed over, back to the
+// workflow now, so that they do not wait for it. If Temporal cannot be reached, they go
 // back when the run ends.
 func (b *batch) releaseRest(ctx context.Context) {
 	released := b.outcome(1)
-	if released.Rest.Len() == 0 {
+	if released.Rest.Len()+released.Waiting.Len() == 0 {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, b.request.TimeBox+time.Second)
@@ -236,6 +277,6 @@ func (b *batch) releaseRest(ctx context.Context) {
 		b.options.Logger.Warn("cannot hand back the runs behind a long one", "sweep", b.sweep.Name, "error", err)
 		return
 	}
-	b.todo = b.todo[:1]
+	b.todo, b.passed = b.todo[:1], passedOver{from: b.todo[0].Position}
 	b.heartbeat.details.Store(int64(released.Rest.From))
 }

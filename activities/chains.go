@@ -61,7 +61,7 @@ func (b *batch) addMissing(ctx context.Context, positions []int) error {
 	for i, position := range positions {
 		spans[i] = storage.Span{From: position, To: position + 1}
 	}
-	missing, err := b.store.Reuse(ctx, b.sweep, b.plan.entries(spans))
+	missing, err := b.store.Reuse(ctx, b.sweep, b.plan.entries(spans, b.here))
 	if err != nil {
 		return err
 	}

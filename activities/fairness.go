@@ -15,7 +15,8 @@ import (
 // if none keeps a slot for long. A batch yields after a segment of about two seconds,
 // unless no other sweep needs the worker. If another sweep has no slot at all, a long
 // run yields at its next checkpoint, where no work is lost. That includes a sweep whose
-// runs are all stored, since its workflow needs a slot once more to end.
+// runs are all stored, since its workflow needs a slot once more to end. It does not include
+// one that has only runs left which this worker cannot compute.
 
 const (
 	// waitingCacheTTL is how long all slots reuse one lookup of the waiting sweeps.
@@ -107,7 +108,9 @@ func (b *batch) findWaiting(ctx context.Context) (sweepID int) {
 			b.waitingCache.noWorkflow[sweep.Ref] = since
 		case sweepID != 0:
 		case b.options.Scheduler.Scheduling(ctx, sweep):
-			sweepID = sweep.ID
+			if !b.hasNoWorkFor(ctx, sweep) {
+				sweepID = sweep.ID
+			}
 		default:
 			b.waitingCache.noWorkflow[sweep.Ref] = time.Now()
 			b.waitingCache.forget(sweep.Ref)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/dustin/go-humanize"
@@ -41,7 +42,10 @@ func (a *Activities) prepare(ctx context.Context, t *attempt, instance builtInst
 		}
 	}
 	held := reservation{memory: a.memory, attempt: t}
-	defer func() { context.AfterFunc(ctx, held.release) }()
+	defer func() {
+		t.reserved = held.bytes
+		context.AfterFunc(ctx, held.release)
+	}()
 	for need := instance.need(algorithm); ; {
 		if need > a.options.Memory {
 			return instance, tooLarge(need)
@@ -71,6 +75,15 @@ func (a *Activities) prepare(ctx context.Context, t *attempt, instance builtInst
 		}
 		need = max(shortage.Need, a.options.Memory)
 	}
+}
+
+// childMemory is what a run's other process may take: the run's reservation, or a slot's share of the
+// worker's memory if that is more.
+func (a *Activities) childMemory(t *attempt) int64 {
+	if a.options.Memory == math.MaxInt64 {
+		return 0 // the driver's default
+	}
+	return max(t.reserved, a.options.Memory/int64(max(1, a.options.Slots)))
 }
 
 const mebibyte = 1 << 20

@@ -44,7 +44,8 @@ func solverVersions(plan *sweep.Plan) (map[pairing]string, error) {
 	return versions, nil
 }
 
-// CodeVersion identifies all the solver code that this program would use for a plan.
+// CodeVersion identifies all the solver code that this program would use for a plan. It needs none of
+// the tools that methods use in other processes.
 func CodeVersion(plan *sweep.Plan) (string, error) {
 	versions, err := solverVersions(plan)
 	if err != nil {
@@ -58,17 +59,32 @@ func CodeVersion(plan *sweep.Plan) (string, error) {
 type servedPlan struct {
 	*sweep.Plan
 	versions map[pairing]string
+	families []string
+	tools    toolbox
+	standing standing
 
 	ref         storage.Ref
 	submittedAt time.Time // tells equal refs apart if the database is replaced
 }
 
-// entries describes the positions of some spans.
-func (p *servedPlan) entries(spans []storage.Span) (entries []storage.Entry) {
+// version returns that of a run's code, or "" if it depends on a tool that cannot be asked.
+func (p *servedPlan) version(run sweep.Run, here *inventory) string {
+	if p.tools.bySetting[run.SettingIndex] != nil {
+		return here.versions[settingOn{run.SettingIndex, run.Subject.Family}]
+	}
+	return p.versions[pairing{run.Setting.Algorithm, run.Subject.Family}]
+}
+
+// entries describes those positions of some spans whose version is known.
+func (p *servedPlan) entries(spans []storage.Span, here *inventory) (entries []storage.Entry) {
 	methods, instances := map[*sweep.Setting]storage.Label{}, map[*sweep.Subject]storage.Label{}
 	for _, span := range spans {
 		for position := span.From; position < span.To; position++ {
 			run := p.Run(int64(position))
+			version := p.version(run, here)
+			if version == "" {
+				continue
+			}
 			setting, subject, key := run.Setting, run.Subject, run.Key()
 			if _, known := methods[setting]; !known {
 				methods[setting] = storage.Label{Name: setting.Algorithm, Title: setting.Label, Params: string(setting.ParamsJSON())}
@@ -79,7 +95,7 @@ func (p *servedPlan) entries(spans []storage.Span) (entries []storage.Entry) {
 			entry := storage.Entry{
 				Position: position,
 				Key:      hex.EncodeToString(key[:]),
-				Version:  p.versions[pairing{setting.Algorithm, subject.Family}],
+				Version:  version,
 				Method:   methods[setting],
 				Instance: instances[subject],
 			}
@@ -136,5 +152,17 @@ func fetchPlan(ctx context.Context, store *storage.Store, of storage.Sweep) (*se
 	if err != nil {
 		return nil, unfitError{err}
 	}
-	return &servedPlan{Plan: plan, versions: versions, ref: of.Ref, submittedAt: of.SubmittedAt}, nil
+	served := &servedPlan{Plan: plan, versions: versions, ref: of.Ref, submittedAt: of.SubmittedAt}
+	for _, subject := range plan.Subjects {
+		if !slices.Contains(served.families, subject.Family) {
+			served.families = append(served.families, subject.Family)
+		}
+	}
+	served.tools.all, served.tools.bySetting = toolsOf(plan), map[int]*tool{}
+	for _, t := range served.tools.all {
+		for _, setting := range t.settings {
+			served.tools.bySetting[setting] = t
+		}
+	}
+	return served, nil
 }

@@ -3,6 +3,7 @@ package activities
 import (
 	"context"
 	"errors"
+	"math"
 	"time"
 
 	"github.com/conesweep/conesweep/solver"
@@ -11,7 +12,8 @@ import (
 
 // compute takes a run to its end, from its checkpoint if it has one. It returns
 // no run and no error if the run was interrupted, and then has saved a
-// checkpoint, or if it is left to a larger worker.
+// checkpoint, or if it is left to a larger worker. If a tool lacks something, the error wraps
+// [solver.ErrUnavailable].
 func (b *batch) compute(ctx context.Context, entry storage.Entry, crashes crashCount) (*storage.Run, error) {
 	run := &storage.Run{Entry: entry, Worker: b.options.Worker, Attempts: crashes.total}
 	if crashes.limitReached() {
@@ -46,6 +48,8 @@ func (b *batch) compute(ctx context.Context, entry storage.Entry, crashes crashC
 			return nil, err
 		}
 		return b.compute(ctx, entry, crashes)
+	case errors.Is(end.err, solver.ErrUnavailable) && b.plan.toolAt(entry.Position) != nil:
+		return nil, end.err
 	case end.err != nil:
 		return nil, unfitError{end.err}
 	}
@@ -64,8 +68,7 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, cra
 	b.launch(func() { b.solve(solving, t, instance) })
 	b.instance = builtInstance{}
 
-	limit := t.run.Limits.Time
-	timeout := max(limit, limit+limit/10+b.grace) // the sum may overflow
+	timeout := b.patience(t)
 	watchdog := time.NewTimer(timeout)
 	defer watchdog.Stop()
 	for stop := ctx.Done(); err == nil; {
@@ -92,6 +95,9 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, cra
 		case <-b.buffer.due:
 			err = b.flush()
 		case <-b.segment.timeout:
+			if b.passed.any { // the stretch that goes back must not look unfinished where it is not
+				err = errors.Join(b.flush(), b.buffer.wait())
+			}
 			b.releaseRest(ctx)
 		case <-stop:
 			stop = nil
@@ -104,6 +110,22 @@ func (b *batch) supervise(ctx context.Context, t *attempt, run *storage.Run, cra
 		}
 	}
 	return attemptEnd{}, err
+}
+
+// leastStartTime is how long the driver lets a method's process take to start, if the time limit is shorter.
+const leastStartTime = 20 * time.Second
+
+// patience is how long a run may take before it is abandoned.
+func (b *batch) patience(t *attempt) time.Duration {
+	limit := t.run.Limits.Time
+	extra := limit/10 + b.grace
+	if b.plan.toolAt(t.entry.Position) != nil {
+		extra += max(limit, leastStartTime)
+	}
+	if extra < 0 || limit+extra < 0 {
+		return math.MaxInt64 // the sum has overflowed
+	}
+	return limit + extra
 }
 
 // launch runs work in another goroutine. It reuses that of an earlier run if it can, because

@@ -42,6 +42,9 @@ type Algorithm struct {
 	// Installed returns the version of what the method would use on this machine. If something is missing,
 	// its error wraps [ErrUnavailable]. It is quick after its first success.
 	Installed func(ctx context.Context, params Settings) (version string, err error)
+	// FixedVersion is for a method whose Installed gives the same version on every machine. It returns
+	// that version, and runs nothing. It may be nil.
+	FixedVersion func() string
 	// Executes says that the method runs its input files as code. Whoever takes a task from others must
 	// have the permission of the machine's owner before calling Installed or [Solve].
 	Executes bool

@@ -57,9 +57,29 @@ func InstalledVersion(ctx context.Context, algorithm string, params Settings, fa
 	if err != nil {
 		return "", err
 	}
+	return withInstalled(version, family, installed), nil
+}
+
+// KnownVersion is what [InstalledVersion] would give, if that can be told without asking the machine,
+// and else "". It needs no permission.
+func KnownVersion(algorithm, family string) string {
+	version, err := Version(algorithm, family)
+	if err != nil {
+		return ""
+	}
+	switch a, _ := FindAlgorithm(algorithm); {
+	case a.Installed == nil:
+		return version
+	case a.FixedVersion != nil:
+		return withInstalled(version, family, a.FixedVersion())
+	}
+	return ""
+}
+
+func withInstalled(version, family, installed string) string {
 	search, _ := Version("auto", family) // it finds the multipliers of iterates that have none
 	sum := sha256.Sum256([]byte(version + search))
-	return fmt.Sprintf("%x+%s", sum[:6], installed), nil
+	return fmt.Sprintf("%x+%s", sum[:6], installed)
 }
 
 var versions = struct {

@@ -35,6 +35,9 @@ type Notice struct {
 	Message string `json:"message"`
 }
 
+// SomeRunsWait begins the message of a worker that serves a sweep, except for some of its runs.
+const SomeRunsWait = "some runs wait for another worker: "
+
 const selectProgress = `
 	select ` + sweepColumns + `, t.by_status, t.computed,
 	       (select jsonb_agg(jsonb_build_object('worker', worker, 'message', message) order by worker)
@@ -102,4 +105,10 @@ func (s *Store) Notify(ctx context.Context, ref Ref, notice Notice) error {
 			ref.ID, cleanText(notice.Worker), cleanText(notice.Message))
 		return err
 	})
+}
+
+// Withdraw deletes a worker's notice.
+func (s *Store) Withdraw(ctx context.Context, ref Ref, worker string) error {
+	_, err := s.pool.Exec(ctx, `delete from conesweep_data.notices where sweep_id = $1 and worker = $2`, ref.ID, cleanText(worker))
+	return err
 }

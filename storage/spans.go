@@ -40,6 +40,23 @@ func (s *Store) Unfinished(ctx context.Context, ref Ref, within Span, limit int)
 	return gaps, nil
 }
 
+// FinishedBySetting counts the finished runs of each of a sweep's settings, which take turns in its
+// positions. With lasting, it leaves out those that [Store.Retry] would delete.
+func (s *Store) FinishedBySetting(ctx context.Context, ref Ref, settings int, lasting bool) ([]int, error) {
+	rows, _ := s.pool.Query(ctx, `
+		select position % $2, count(*) from conesweep_data.links l
+		where sweep_id = $1 and not ($3 and exists (
+		    select from conesweep_data.runs where run_id = l.run_id and (status in ('error', 'time_limit') or $4 = any(warnings))))
+		group by 1`, ref.ID, settings, lasting, ProvisionalWarning)
+	finished := make([]int, settings)
+	var setting, n int
+	_, err := pgx.ForEachRow(rows, []any{&setting, &n}, func() error {
+		finished[setting] = n
+		return nil
+	})
+	return finished, err
+}
+
 // Tidy deletes what a complete sweep no longer needs: the claims of crashed workers, notices,
 // and the checkpoints of runs that are no longer in its plan.
 func (s *Store) Tidy(ctx context.Context, ref Ref) error {

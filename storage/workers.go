@@ -129,14 +129,15 @@ func (s *Store) Slots(ctx context.Context, taskQueue string) (slots int, err err
 }
 
 // Unserved returns the sweeps with work left that no live worker is computing,
-// unless they are cancelled or workers have just declined them.
+// unless they are cancelled or workers have just declined them as a whole.
 func (s *Store) Unserved(ctx context.Context) ([]Sweep, error) {
 	rows, _ := s.pool.Query(ctx, `
 		select `+sweepColumns+` from conesweep_data.sweeps s
 		where not cancelled and total > (select coalesce(sum(finished), 0) from conesweep_data.tallies where sweep_id = s.id)
 		  and not exists (select from conesweep_data.claims join conesweep_data.workers using (process) where sweep_id = s.id and`+live+`)
-		  and not exists (select from conesweep_data.notices where sweep_id = s.id and seen_at > now() - interval '1 minute')
-		order by submitted_at desc`)
+		  and not exists (select from conesweep_data.notices where sweep_id = s.id and seen_at > now() - interval '1 minute'
+		                  and not starts_with(message, $1))
+		order by submitted_at desc`, SomeRunsWait)
 	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (sweep Sweep, err error) {
 		err = row.Scan(sweep.fields()...)
 		return sweep, err

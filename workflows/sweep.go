@@ -77,6 +77,9 @@ type children struct {
 	started   int
 	active    int
 	err       error // the first failure of a child
+	// leftover is the waiting runs of children that have ended. They go to the next child, so that
+	// children which only wait do not multiply.
+	leftover waitingRuns
 }
 
 func (c *children) full() bool { return c.started >= c.in.Bounds.Children }
@@ -87,6 +90,7 @@ func (c *children) full() bool { return c.started >= c.in.Bounds.Children }
 // checkpoint, and the next survey finds whatever was left.
 func (c *children) supervise(ctx workflow.Context, first assignment) error {
 	childCtx, cancel := workflow.WithCancel(ctx)
+	c.leftover = waitingRuns{} // the survey has found them
 	c.start(childCtx, first)
 	for {
 		if err := workflow.Await(ctx, func() bool { return c.active == 0 || c.err != nil || c.handovers.Len() > 0 }); err != nil {
@@ -109,13 +113,17 @@ func (c *children) supervise(ctx workflow.Context, first assignment) error {
 func (c *children) start(ctx workflow.Context, work assignment) {
 	c.started++
 	c.active++
+	work.Waiting.add(c.leftover.Spans...)
+	c.leftover = waitingRuns{}
 	parent := workflow.GetInfo(ctx).WorkflowExecution
 	child := workflow.ExecuteChildWorkflow(workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 		WorkflowID:          fmt.Sprintf("%s/shift-%d/%s", parent.ID, c.started, parent.RunID),
 		WaitForCancellation: true,
 	}), childName, c.in, work)
 	workflow.Go(ctx, func(ctx workflow.Context) {
-		err := child.Get(ctx, nil)
+		var left backlog
+		err := child.Get(ctx, &left)
+		c.leftover.add(left...)
 		c.active--
 		if c.err == nil && !temporal.IsCanceledError(err) {
 			c.err = err

@@ -37,6 +37,11 @@ type WorkerOptions struct {
 	// CheckpointInterval is the most work that a long run loses with its
 	// worker. Default [activities.DefaultCheckpointInterval].
 	CheckpointInterval time.Duration
+	// AllowPrograms lets the worker run the programs of any sweep, with all its own rights. Whoever can
+	// write to the database can then run code on this machine.
+	AllowPrograms bool
+	// Grant allows only the programs of one sweep: see [activities.GrantFor].
+	Grant activities.Grant
 	// Logger receives outages, crashes and sweeps that the worker cannot serve.
 	// Default [slog.Default].
 	Logger *slog.Logger
@@ -66,6 +71,7 @@ func NewWorker(c client.Client, store *storage.Store, opts WorkerOptions) *Worke
 	return &Worker{options: opts, client: c, store: store, activities: activities.New(store, activities.Options{
 		Worker: opts.Name, TaskQueue: opts.TaskQueue, Slots: opts.Slots, Memory: opts.Memory,
 		CheckpointInterval: opts.CheckpointInterval, Logger: opts.Logger, Scheduler: scheduler{c, opts.TaskQueue},
+		AllowPrograms: opts.AllowPrograms, Grant: opts.Grant,
 	})}
 }
 

@@ -34,7 +34,8 @@ type Config struct {
 	HeartbeatTimeout   time.Duration
 	CheckpointInterval time.Duration
 	Slots              int
-	Memory             int64  // bytes
+	Memory             int64 // bytes
+	AllowPrograms      bool
 	Listen             string // HOST:PORT or ListenOff
 	LogJSON            bool
 	LogLevel           slog.Level
@@ -76,6 +77,7 @@ func (c *Config) table() []setting {
 		{"checkpoint_interval", duration(&c.CheckpointInterval, time.Millisecond), false},
 		{"slots", count(&c.Slots, 0, 4096), false},
 		{"memory", size(&c.Memory), false},
+		{"allow_programs", choice(&c.AllowPrograms, "false", "true"), false},
 		{"listen", listenAddress(&c.Listen), false},
 		{"log_format", choice(&c.LogJSON, "text", "json"), false},
 		{"log_level", level(&c.LogLevel), false},

@@ -38,6 +38,12 @@ func AddWorkerFlags(flags *pflag.FlagSet) {
 	flags.String("slots", "", "solve `N` runs at once (default: one per core)")
 	flags.String("memory", "", "let the runs take `SIZE` together, such as 8GiB (default: 4/5 of the machine's or container's)")
 	flags.String("checkpoint-interval", "", "save a long run every `DURATION` (default 10s)")
+	AddPermissionFlag(flags)
+}
+
+// AddPermissionFlag declares the flag of a command that may run programs from the database.
+func AddPermissionFlag(flags *pflag.FlagSet) {
+	flags.Bool("allow-programs", false, "run the programs of stored sweeps here, with all your rights; this is no sandbox")
 }
 
 // AddSweepFlags declares the flags of a command that starts a sweep's workflow.

@@ -107,7 +107,7 @@ func Transient(err error) bool {
 func WorkerOptions(cfg config.Config, logger *slog.Logger) workflows.WorkerOptions {
 	return workflows.WorkerOptions{
 		TaskQueue: cfg.TaskQueue, Slots: cfg.Slots, Memory: cfg.Memory,
-		CheckpointInterval: cfg.CheckpointInterval, Logger: logger,
+		CheckpointInterval: cfg.CheckpointInterval, AllowPrograms: cfg.AllowPrograms, Logger: logger,
 	}
 }
 

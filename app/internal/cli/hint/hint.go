@@ -40,6 +40,12 @@ func ForDataDir(dir string) Commands {
 	return Commands{program: program, flags: " --data-dir " + shell.Quote(dir)}
 }
 
+// AllowingPrograms returns hints that have the flag --allow-programs.
+func (h Commands) AllowingPrograms() Commands {
+	h.flags += " --allow-programs"
+	return h
+}
+
 // invocation is how the user started this program. Under `go run`, the
 // executable is a temporary file.
 func invocation() string {

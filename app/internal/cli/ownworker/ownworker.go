@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/conesweep/conesweep/activities"
 	"github.com/conesweep/conesweep/app/internal/config"
 	"github.com/conesweep/conesweep/app/internal/stack"
 )
@@ -28,6 +29,7 @@ const (
 type job struct {
 	Config   config.Config
 	Services *stack.Stack
+	Grant    activities.Grant
 }
 
 // report says that the child is ready, or else why it cannot work. An exit status could
@@ -38,6 +40,8 @@ type report struct{ Failure string }
 type Supervisor struct {
 	Config   config.Config
 	Services *stack.Stack
+	// Grant is the programs that the worker may run even if Config allows none.
+	Grant activities.Grant
 	// Stdout gets what methods print, and Stderr the log in whole lines.
 	Stdout, Stderr io.Writer
 
@@ -50,7 +54,7 @@ type Supervisor struct {
 func (s *Supervisor) Run(ctx context.Context, wait func(context.Context) error, crashed func(context.Context)) error {
 	failedStarts := 0
 	for {
-		c, err := startChild(job{s.Config, s.Services}, s.Stdout, s.Stderr)
+		c, err := startChild(job{s.Config, s.Services, s.Grant}, s.Stdout, s.Stderr)
 		if err != nil {
 			return fmt.Errorf("start this command's worker: %w", err)
 		}

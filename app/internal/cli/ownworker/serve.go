@@ -68,7 +68,9 @@ func serve(ctx context.Context, work job) error {
 		return err
 	}
 	defer clients.Close()
-	worker := workflows.NewWorker(clients.Temporal, clients.Store, connect.WorkerOptions(work.Config, logger))
+	options := connect.WorkerOptions(work.Config, logger)
+	options.Grant = work.Grant
+	worker := workflows.NewWorker(clients.Temporal, clients.Store, options)
 	report{}.send()
 	return worker.Run(ctx)
 }

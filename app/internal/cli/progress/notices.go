@@ -29,7 +29,10 @@ func AddWriteFailure(ctx context.Context, store *storage.Store, p *storage.Progr
 // DescribeNotice says what holds a sweep up.
 func DescribeNotice(notice storage.Notice) string {
 	const remedy = "Workers keep their results, and go on by themselves when that is mended."
+	cause, partial := strings.CutPrefix(notice.Message, storage.SomeRunsWait)
 	switch {
+	case partial:
+		return display.Escape(fmt.Sprintf("Some runs wait, because worker %s cannot compute them: %s", notice.Worker, cause))
 	case notice.Worker == "" && isWriteFailure(notice):
 		return display.Escape(fmt.Sprintf("The sweep waits, because %s. %s", notice.Message, remedy))
 	case isWriteFailure(notice):

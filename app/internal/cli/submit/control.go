@@ -51,6 +51,9 @@ one that is running. The spec and its files are not needed: the database has the
 		Example: `  submit resume quickstart
   submit resume overnight --detach`,
 	}, start, func(ctx context.Context, s *submission, sweep storage.Sweep) (storage.Sweep, error) {
+		if err := s.checkPermission(ctx, sweep, false); err != nil {
+			return sweep, err
+		}
 		return s.Store.Resume(ctx, sweep)
 	})
 }
@@ -63,6 +66,9 @@ func retryCommand(start stack.StartTemporal) *cobra.Command {
 other result stays as it is. An unfinished sweep also continues, as with resume.`,
 		Example: "  submit retry quickstart",
 	}, start, func(ctx context.Context, s *submission, sweep storage.Sweep) (storage.Sweep, error) {
+		if err := s.checkPermission(ctx, sweep, true); err != nil {
+			return sweep, err
+		}
 		sweep, forgotten, err := s.Store.Retry(ctx, sweep)
 		if err == nil {
 			fmt.Fprintf(s.meter, "Sweep %s: retrying %s\n", sweep.Name, display.Count(forgotten, "run"))

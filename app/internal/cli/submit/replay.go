@@ -12,9 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/conesweep/conesweep/activities"
 	"github.com/conesweep/conesweep/app/internal/cli"
 	"github.com/conesweep/conesweep/app/internal/cli/answer"
 	"github.com/conesweep/conesweep/app/internal/cli/hint"
+	"github.com/conesweep/conesweep/app/internal/config"
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
@@ -39,6 +41,10 @@ status is 1 if the verdict or the objective differs.`,
 			if err != nil {
 				return err
 			}
+			cfg, err := loadConfig(cmd)
+			if err != nil {
+				return err
+			}
 			var r replay
 			if err := withStore(cmd, func(ctx context.Context, store *storage.Store) (err error) {
 				r.stored, err = findRun(ctx, store, prefix, hint.For(cmd), cmd.ErrOrStderr())
@@ -48,6 +54,9 @@ status is 1 if the verdict or the objective differs.`,
 				return err
 			}); err != nil {
 				return err
+			}
+			if program := activities.ProgramName(r.run.Setting); program != "" && !cfg.AllowPrograms {
+				return refusePrograms("run "+r.stored.ID, program)
 			}
 			var options solver.Options
 			if trace {
@@ -60,6 +69,7 @@ status is 1 if the verdict or the objective differs.`,
 		},
 	}
 	cmd.Flags().BoolVar(&trace, "trace", false, "show each iteration on standard error")
+	config.AddPermissionFlag(cmd.Flags())
 	return cmd
 }
 
@@ -105,6 +115,10 @@ func (r *replay) solve(ctx context.Context, options solver.Options) error {
 		return err
 	}
 	r.again, err = answer.Unsolved(r.run, problem)
+	if err != nil {
+		return err
+	}
+	r.again.Version, err = solver.InstalledVersion(ctx, r.run.Setting.Algorithm, r.run.Setting.Params, r.run.Subject.Family)
 	if err != nil {
 		return err
 	}

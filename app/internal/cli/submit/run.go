@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/conesweep/conesweep/activities"
 	"github.com/conesweep/conesweep/app/internal/cli"
 	"github.com/conesweep/conesweep/app/internal/cli/progress"
 	"github.com/conesweep/conesweep/app/internal/stack"
@@ -50,6 +51,7 @@ interrupted sweep, and after an edit computes only what is new.`,
 				}
 				registered, err := s.register(ctx, plan, flags.fresh)
 				if err == nil {
+					s.grant = activities.GrantFor(registered.Ref, plan)
 					fmt.Fprintf(s.meter, "Sweep %s: %s\n", registered.Name, progress.DescribeSize(plan))
 				}
 				return registered, err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/conesweep/conesweep/activities"
 	"github.com/conesweep/conesweep/app/internal/cli"
 	"github.com/conesweep/conesweep/app/internal/cli/connect"
 	"github.com/conesweep/conesweep/app/internal/cli/hint"
@@ -32,7 +33,8 @@ type submission struct {
 	cfg      config.Config
 	services *stack.Stack
 	detach   bool
-	again    string // how to continue after an interruption, if not with resume
+	grant    activities.Grant // the programs of the spec that the command was given
+	again    string           // how to continue after an interruption, if not with resume
 	out      io.Writer
 	meter    *progress.Meter // standard error
 	hints    hint.Commands
@@ -113,7 +115,7 @@ func (s *submission) compute(ctx context.Context, registered storage.Sweep) erro
 	wait := func(ctx context.Context) error { return workflows.Run(ctx, s.Temporal, registered, s.options()) }
 	var err error
 	if s.services.OwnsTemporal {
-		worker := ownworker.Supervisor{Config: s.cfg, Services: s.services, Stdout: s.out, Stderr: s.meter}
+		worker := ownworker.Supervisor{Config: s.cfg, Services: s.services, Grant: s.grant, Stdout: s.out, Stderr: s.meter}
 		defer worker.Stop()
 		err = worker.Run(watched, wait, func(ctx context.Context) { s.abandon(ctx, registered) })
 	} else {
@@ -156,7 +158,7 @@ func (s *submission) confirm(ctx context.Context, registered storage.Sweep) erro
 
 // explain says what becomes of a sweep that is no longer waited for.
 func (s *submission) explain(ctx context.Context, registered storage.Sweep, err error) error {
-	resume := s.hints.Command("resume", registered.Name)
+	resume := s.continuing().Command("resume", registered.Name)
 	if errors.Is(err, storage.ErrCancelled) {
 		return fmt.Errorf("%w. Its finished runs are stored. To continue:\n  %s", err, resume)
 	}
@@ -212,7 +214,7 @@ func (s *submission) conclude(ctx context.Context, registered storage.Sweep) err
 	if standing.Errors > 0 {
 		return fmt.Errorf("%s ended in error. To see why:\n  %s\nTo compute them again:\n  %s", display.Count(standing.Errors, "run"),
 			s.hints.Query("select setting, instance, seed, message from results", standing.Name, " and status = 'error'"),
-			s.hints.Command("retry", standing.Name))
+			s.continuing().Command("retry", standing.Name))
 	}
 	return nil
 }

@@ -100,8 +100,12 @@ func (s *submission) noWorkerPolls(ctx context.Context) bool {
 }
 
 func (s *submission) askForWorkers() {
+	hints := s.hints
+	if len(s.grant.Programs) > 0 {
+		hints = hints.AllowingPrograms()
+	}
 	fmt.Fprintf(s.meter, "No worker is polling %s for this database. The sweep waits until you start one: %s\n",
-		s.services.TemporalAddress, s.hints.Worker())
+		s.services.TemporalAddress, hints.Worker())
 }
 
 // repeat does work at once, and then after each pause, until ctx ends.

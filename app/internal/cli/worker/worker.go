@@ -37,6 +37,9 @@ With no address configured, the worker serves the "submit stack" of its data
 directory. It waits for services that are not up yet. On Ctrl-C or SIGTERM it
 saves its runs in flight and hands them back, within 10 s.
 
+It runs the programs of sweeps, such as methods in Python, only with
+--allow-programs.
+
 TLS and API keys are set in the environment or the config file: see docs/fleets.md.`,
 		Example: `  worker --slots 4
   CONESWEEP_DATABASE_URL=postgres://me@db/sweeps CONESWEEP_TEMPORAL_ADDRESS=temporal:7233 worker`,
@@ -143,6 +146,7 @@ func (p *process) work(ctx context.Context, services *stack.Stack) error {
 	defer p.monitor.serving.Store(nil)
 	options := worker.Options()
 	p.log.Info("ready", "worker", options.Name, "temporal", services.TemporalAddress, "task_queue", options.TaskQueue,
-		"database", clients.Store.Database(), "slots", options.Slots, "memory", humanize.IBytes(uint64(options.Memory)))
+		"database", clients.Store.Database(), "slots", options.Slots, "memory", humanize.IBytes(uint64(options.Memory)),
+		"allow_programs", options.AllowPrograms)
 	return worker.Run(ctx)
 }

@@ -30,7 +30,8 @@ var Algorithm = solver.Algorithm{
 		_, err := languageOf(params.File(fileParam.Name)).interpreter()
 		return clientVersion(), err
 	},
-	Executes: true, Includes: includes, FreeParams: true,
+	FixedVersion: clientVersion,
+	Executes:     true, Includes: includes, FreeParams: true,
 }
 
 // Method is one run of a program. A step ends with the program's next iterate.
