@@ -26,6 +26,8 @@ type fleet struct {
 	interceptor.WorkerInterceptorBase
 	cost    func(position int) time.Duration
 	failure error // of every batch
+	// equippedAt is the time until which the workers lack a tool for every run.
+	equippedAt time.Time
 
 	now         time.Time
 	freeAt      []time.Time // of each slot
@@ -120,6 +122,10 @@ func (f *fleet) runBatch(ctx workflow.Context, b activities.Batch) (outcome acti
 	f.batches++
 	if f.failure != nil {
 		return outcome, f.failure
+	}
+	if workflow.Now(ctx).Before(f.equippedAt) {
+		err := f.occupy(ctx, time.Millisecond, 0, nil)
+		return activities.Outcome{Runs: b.Span.Len(), Elapsed: time.Millisecond, Waiting: b.Span, Fruitless: true}, err
 	}
 	deadline := b.TimeBox
 	for outcome.Runs < b.Span.Len() && outcome.Elapsed < deadline {

@@ -37,7 +37,7 @@ classdef ConesweepProblem < handle
         file = fopen(p.state_file(), 'w');
         fwrite(file, saved, 'uint8');
         fclose(file);
-        p.saved = getfield(load(p.state_file()), 'state');
+        p.saved = getfield(load(p.state_file(), '-mat'), 'state');
       end
     end
 

@@ -5,11 +5,11 @@ The Lagrangian is f - y'g - <Z, X>. With sparse=True, matrices come as those of 
 
 from __future__ import annotations
 
-import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import conesweep_state
 import conesweep_wire as protocol
 import numpy as np
 
@@ -59,7 +59,8 @@ class Problem:
         self.orders = [abs(int(v)) for v in numbers[8 : 8 + blocks]]
         self.diagonal = [bool(v < 0) for v in numbers[8 : 8 + blocks]]  # the block holds scalar inequalities
         self.start: Array = numbers[8 + blocks :].copy()
-        self.saved = None if saved is None else pickle.loads(saved)
+        self.saved = None if saved is None else conesweep_state.decode(saved)
+        self._state_checked = False
         self._sizes = [order if flat else order * order for order, flat in zip(self.orders, self.diagonal)]
 
     def objective(self, x: ArrayLike) -> float:
@@ -139,7 +140,11 @@ class Problem:
 
     def save(self, state: object) -> None:
         """Attach to the next iterate all that is needed to go on from it. A resumed run finds it in saved."""
-        self._wire.send(protocol.STATE, pickle.dumps(state, protocol=4))
+        data = conesweep_state.encode(state)
+        if not self._state_checked:  # so that a state which cannot be read fails now, and not after a crash
+            conesweep_state.decode(data)
+            self._state_checked = True
+        self._wire.send(protocol.STATE, data)
 
     def claim(self, verdict: str, remark: str = "") -> None:
         """Give the method's own verdict, before its last iterate: kkt, infeasible, unbounded or no_verdict."""

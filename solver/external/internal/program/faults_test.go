@@ -193,3 +193,13 @@ func TestAProgramWithoutStateHasNoCheckpoint(t *testing.T) {
 	refuse := func(solver.Checkpoint) error { return errors.New("there is a checkpoint") }
 	expect(t, solve(t, taskOf(t, example("slsqp.py"), disc), solver.Options{Checkpoint: refuse}), solver.StatusKKT, "", "")
 }
+
+func TestASavedStateHoldsOnlyData(t *testing.T) {
+	const source = `
+import os
+def solve(problem, params):
+    problem.save({"x": problem.start, "then": os.getcwd})
+    yield problem.start
+`
+	expect(t, solve(t, newTask(t, "mine.py", source, disc), solver.Options{}), solver.StatusError, "", "has a posix.getcwd")
+}
