@@ -2,23 +2,21 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"strconv"
-
-	"github.com/conesweep/conesweep/solver"
 )
 
-// compareFamilies times built-in problems, at the default tolerance. No peer reads them, so the
-// yardstick of each is CSDP's time on a problem of SDPLIB.
+// compareFamilies times built-in problems, at the default tolerance. The yardstick of each is CSDP's time on a
+// problem of SDPLIB.
 func (b *bench) compareFamilies(ctx context.Context, dir string) error {
-	csdp, err := b.installed("csdp")
+	path, err := exec.LookPath("csdp")
 	if err != nil {
-		return err
+		return fmt.Errorf("this comparison needs csdp: %w", err)
 	}
-	if len(csdp) == 0 {
-		return errors.New("this comparison needs csdp")
-	}
+	csdp := &program{name: "csdp", command: []string{path}}
 	for _, c := range []struct {
 		algorithm, family string
 		n                 int
@@ -28,15 +26,18 @@ func (b *bench) compareFamilies(ctx context.Context, dir string) error {
 		{b.algorithm, "nearest-correlation", 100, "theta3"},
 		{b.algorithm, "gaussian-channel", 1000, "theta3"},
 	} {
-		file, err := problemFiles(dir, "^"+c.yardstick+"$")
+		file, err := filepath.Abs(filepath.Join(dir, c.yardstick+extension)) // the solvers run in another directory
 		if err != nil {
 			return err
 		}
-		ours, err := b.ours(c.algorithm, solver.DefaultLimits().Tolerance)
+		if _, err := os.Stat(file); err != nil {
+			return err
+		}
+		ours, err := b.ours(c.algorithm)
 		if err != nil {
 			return err
 		}
-		best, err := b.race(ctx, entrant{ours, []string{c.family, strconv.Itoa(c.n)}}, entrant{csdp[0], file})
+		best, err := b.race(ctx, entrant{ours, []string{c.family, strconv.Itoa(c.n)}}, entrant{csdp, []string{file}})
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,5 @@
-// Peers times conesweep beside other solvers and OpenBLAS, on one core each.
+// Peers times conesweep against two yardsticks, on one core each.
 //
-//	peers [flags] DIR          CSDP, SDPA and DSDP on every SDPA file in DIR
 //	peers [flags] families DIR large built-in problems, against CSDP on qap6 and theta3 in DIR
 //	peers [flags] kernels      product, Cholesky and eigensolver, against OpenBLAS
 //
@@ -13,9 +12,11 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"runtime"
+	"strconv"
 	"strings"
 	"time"
 
@@ -25,12 +26,9 @@ import (
 // A bench holds the settings of one comparison.
 type bench struct {
 	algorithm    string
-	tolerance    float64
 	criterion    string
 	repeats      int
 	limit        time.Duration
-	match        string
-	peers        string
 	order        int
 	openBLASCore string
 
@@ -38,7 +36,7 @@ type bench struct {
 	workDir string // where the solvers may leave files, and find no settings
 }
 
-var errUsage = errors.New("usage: peers [flags] DIR | families DIR | kernels; -help lists the flags")
+var errUsage = errors.New("usage: peers [flags] families DIR | kernels; -help lists the flags")
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -66,8 +64,6 @@ func run(ctx context.Context, arguments []string, out io.Writer) error {
 		compare = func() error { return b.compareKernels(ctx) }
 	case len(words) == 2 && words[0] == "families":
 		compare = func() error { return b.compareFamilies(ctx, words[1]) }
-	case len(words) == 1 && words[0] != "families":
-		compare = func() error { return b.compareFiles(ctx, words[0]) }
 	default:
 		return errUsage
 	}
@@ -88,12 +84,9 @@ func run(ctx context.Context, arguments []string, out io.Writer) error {
 func (b *bench) parse(arguments []string) (words []string) {
 	flags := flag.NewFlagSet("peers", flag.ExitOnError)
 	flags.StringVar(&b.algorithm, "algorithm", "auto", "our method")
-	flags.Float64Var(&b.tolerance, "tolerance", 1e-7, "our tolerance; the peers keep their defaults")
 	flags.StringVar(&b.criterion, "criterion", "relative", "our criterion; relative is the one that the peers use")
 	flags.IntVar(&b.repeats, "repeats", 5, "runs of each solver on each problem, of which the fastest counts")
 	flags.DurationVar(&b.limit, "time", 5*time.Minute, "limit of one run")
-	flags.StringVar(&b.match, "match", "", "take only the files whose name matches this regular `expression`")
-	flags.StringVar(&b.peers, "peers", "csdp,sdpa,dsdp5", "the peers to run")
 	flags.IntVar(&b.order, "order", 200, "order of the matrices, for kernels")
 	flags.StringVar(&b.openBLASCore, "openblas-core", bestCore(), "OpenBLAS's kernel, or "+detectedCore+" for its own choice")
 	for {
@@ -133,4 +126,14 @@ func after(text, label string) string {
 		}
 	}
 	return ""
+}
+
+// number reads the first word of text, or returns NaN.
+func number(text string) float64 {
+	word, _, _ := strings.Cut(text, " ")
+	value, err := strconv.ParseFloat(word, 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return value
 }

@@ -13,10 +13,10 @@ import (
 )
 
 // solveWord makes this program our solver: "solve FILE" or "solve FAMILY N". As
-// a process of its own, it is timed in the same way as the peers.
+// a process of its own, it is timed in the same way as CSDP.
 const solveWord = "solve"
 
-func (b *bench) ours(algorithm string, tolerance float64) (*program, error) {
+func (b *bench) ours(algorithm string) (*program, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -26,8 +26,7 @@ func (b *bench) ours(algorithm string, tolerance float64) (*program, error) {
 	}
 	return &program{
 		name:    algorithm,
-		command: []string{self, "-algorithm", algorithm, "-tolerance", fmt.Sprint(tolerance), "-criterion", b.criterion, "-time", b.limit.String(), solveWord},
-		read:    readOurs,
+		command: []string{self, "-algorithm", algorithm, "-criterion", b.criterion, "-time", b.limit.String(), solveWord},
 	}, nil
 }
 
@@ -37,7 +36,7 @@ func (b *bench) solve(ctx context.Context, target string, size []string) error {
 		return err
 	}
 	task := solver.Task{Algorithm: b.algorithm, Limits: solver.DefaultLimits()}
-	task.Limits.Tolerance, task.Limits.Criterion, task.Limits.Time = b.tolerance, solver.Criterion(b.criterion), b.limit
+	task.Limits.Criterion, task.Limits.Time = solver.Criterion(b.criterion), b.limit
 	task.Problem, err = instance.Build()
 	if err != nil {
 		return err
@@ -47,7 +46,7 @@ func (b *bench) solve(ctx context.Context, target string, size []string) error {
 		return err
 	}
 	status, _ := os.ReadFile("/proc/self/status") // Only Linux has it.
-	fmt.Fprintf(b.out, "status: %s\nobjective: %g\npeak memory: %s\n", result.Status, result.Objective, after(string(status), "VmHWM"))
+	fmt.Fprintf(b.out, "status: %s\npeak memory: %s\n", result.Status, after(string(status), "VmHWM"))
 	return nil
 }
 
@@ -59,14 +58,4 @@ func instanceOf(target string, size []string) (solver.Instance, error) {
 	text, err := textfile.Read(target, 1<<30)
 	file := solver.FileValue(&solver.File{Name: target, Text: text})
 	return solver.Instance{Family: "sdpa", Params: solver.Settings{"file": file}}, err
-}
-
-func readOurs(output string) answer {
-	status := after(output, "status")
-	return answer{
-		status:    status,
-		solved:    status == string(solver.StatusKKT) || status == string(solver.StatusInfeasible) || status == string(solver.StatusUnbounded),
-		objective: number(after(output, "objective")),
-		peakMiB:   number(after(output, "peak memory")) / 1024,
-	}
 }

@@ -17,18 +17,17 @@ import (
 type program struct {
 	name    string
 	command []string
-	read    func(output string) answer
 }
 
 // An answer is what a program says of a problem, and the time that it took.
 type answer struct {
-	status    string
-	solved    bool // by the program's own account
-	objective float64
-	peakMiB   float64 // for ours alone
-	seconds   float64
-	startUp   float64 // seconds, not counted in the others
+	status  string  // for ours alone
+	peakMiB float64 // for ours alone
+	seconds float64
+	startUp float64 // seconds, not counted in the others
 }
+
+const extension = ".dat-s"
 
 // trivialProblem is "minimize x subject to x >= 1". Its time counts as a program's start-up.
 const trivialProblem = "1\n1\n1\n1\n0 1 1 1 1\n1 1 1 1 1\n"
@@ -77,9 +76,9 @@ func (b *bench) runOnce(ctx context.Context, p *program, problem ...string) (ans
 	if _, exited := errors.AsType[*exec.ExitError](err); (err != nil && !exited) || ctx.Err() != nil {
 		return answer{}, fmt.Errorf("%s: %w", p.name, cmp.Or(ctx.Err(), err))
 	}
-	a := p.read(string(output)) // The exit status is no guide: CSDP's tells its verdict.
+	a := answer{status: after(string(output), "status"), peakMiB: number(after(string(output), "peak memory")) / 1024}
 	if limited.Err() != nil {
-		a = answer{status: "time_limit", objective: math.NaN(), peakMiB: math.NaN()}
+		a = answer{status: "time_limit", peakMiB: math.NaN()}
 	}
 	a.status = cmp.Or(a.status, "failed")
 	a.seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
