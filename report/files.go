@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/conesweep/conesweep/report/internal/chart"
@@ -12,14 +11,8 @@ import (
 
 // WriteCSV writes the papers' table, with every digit: for each problem and method setting, the
 // mean, maximum and minimum of the iterations, the time, the residual and the multipliers' norm,
-// and then those of the objective over the kkt runs.
-func (r *Report) WriteCSV(w io.Writer) error {
-	t := &table.Table{Columns: slices.Concat(r.papers.Columns, r.objectives.Columns)}
-	for i, row := range r.papers.Rows {
-		t.Add(slices.Concat(row, r.objectives.Rows[i])...)
-	}
-	return t.CSV(w)
-}
+// then those of the objective over the kkt runs, and then the mean evaluations.
+func (r *Report) WriteCSV(w io.Writer) error { return r.papersCSV.CSV(w) }
 
 // WriteLaTeX writes the papers' table for booktabs. The file compiles alone, and also through \input.
 func (r *Report) WriteLaTeX(w io.Writer) error {
@@ -33,7 +26,7 @@ func (r *Report) WriteLaTeX(w io.Writer) error {
 	return err
 }
 
-// WriteMarkdown writes the ranking, the warnings, the papers' table and the rules.
+// WriteMarkdown writes the ranking, the claims, the warnings, the papers' table and the rules.
 func (r *Report) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Sweep %s\n\n%s.\n\n", table.EscapeMarkdown(r.page.Name), r.page.Extent)
@@ -41,6 +34,15 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 		fmt.Fprintf(&b, "> %s\n\n", flag.Text)
 	}
 	fmt.Fprintf(&b, "## Ranking\n\nTime and iterations are shifted geometric means, with 95%% intervals.\n\n%s\n", r.ranking.Markdown())
+	if len(r.claims.Blocks) > 0 {
+		fmt.Fprintf(&b, "## %s\n\n%s\n\n", r.claims.Title, r.claims.Intro)
+	}
+	for _, block := range r.claims.Blocks {
+		fmt.Fprintln(&b, block.Table.Markdown())
+		if shown := len(block.Table.Rows); shown < block.Total {
+			fmt.Fprintf(&b, "These are %d of %d rows.\n\n", shown, block.Total)
+		}
+	}
 	if len(r.warnings.Rows) > 0 {
 		fmt.Fprintf(&b, "## Warnings\n\n%s\n\n%s\n", warningsIntro, r.warnings.Markdown())
 	}

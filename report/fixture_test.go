@@ -15,13 +15,17 @@ import (
 	"github.com/conesweep/conesweep/internal/postgres/pgtest"
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/external"
 	_ "github.com/conesweep/conesweep/solver/families"
 	_ "github.com/conesweep/conesweep/solver/methods"
 	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/sweep"
 )
 
-func TestMain(m *testing.M) { pgtest.Main(m) }
+func TestMain(m *testing.M) {
+	external.Register()
+	pgtest.Main(m)
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -122,6 +126,10 @@ func invented(planned sweep.Run, run *storage.Run) {
 		r.Trace = append(r.Trace, solver.Iterate{Iteration: r.Iterations, KKTResidual: r.KKT, DualNorm: r.MultiplierNorm})
 	}
 	r.Point = &solver.Point{X: make([]float64, planned.Subject.Params.Integer("n"))}
+	r.Evaluations = &solver.Evaluations{Functions: r.Iterations + random.IntN(9), Derivatives: r.Iterations, Hessians: random.IntN(3)}
+	if planned.SettingIndex == 1 {
+		r.Claim = []solver.Status{solver.StatusKKT, solver.StatusKKT, solver.StatusInfeasible, solver.StatusNoVerdict, ""}[random.IntN(5)]
+	}
 }
 
 // awkward is text that each format would act on.

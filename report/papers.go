@@ -3,26 +3,30 @@ package report
 import (
 	"slices"
 
+	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/report/internal/table"
 	"github.com/conesweep/conesweep/solver"
 )
 
-const papersCaption = "Mean, maximum and minimum over the seeds of the iterations, the time in seconds, the KKT residual and the norm of the multipliers. " +
+const papersCaption = "Mean, maximum and minimum over the seeds of the iterations, the time in seconds, the KKT residual and the norm of the multipliers, " +
+	"and the mean evaluations of the functions (f), their derivatives (df) and the Hessian (H), over the runs that have counts. " +
 	"Failed runs count with what they used and reached. Runs that ended in error have no such figures, and n/a counts those to which the method does not apply."
 
 // papersRow sums up a setting on a subject.
 type papersRow struct {
-	runs, solved, declined              int
+	runs, solved, declined, measured    int
 	iterations, seconds, residual, norm score.Spread
 	objective                           score.Spread // of the kkt runs
+	counted                             int          // runs with the following
+	functions, derivatives, hessians    float64      // evaluations in all
 }
 
 // papersProblem is how many columns of the papers' table describe the problem.
 const papersProblem = 3
 
-// papersTables returns the table that the field's papers print, and the objectives for each of its rows.
-func (s *study) papersTables() (t, objectives *table.Table) {
+// papersTables returns the table that the field's papers print, and its form for programs to read, which also has the objectives.
+func (s *study) papersTables() (t, csv *table.Table) {
 	rows := map[pairing]*papersRow{}
 	s.eachRun(s.Begun, func(instance *score.Instance, r *score.Run) {
 		key := pairing{instance.Subject, r.Setting}
@@ -31,12 +35,14 @@ func (s *study) papersTables() (t, objectives *table.Table) {
 		}
 		rows[key].add(r)
 	})
-	objectives = &table.Table{Columns: table.Numbers("objective", "mean", "max", "min")}
 	t = &table.Table{Columns: slices.Concat([]table.Column{{Title: "family"}, {Title: "instance", Prose: true}}, table.Numbers("", "variables"),
 		table.Texts("method"), table.Numbers("", "runs", "solved", "n/a"))}
 	for _, group := range []string{"iterations", "seconds", "residual", "multiplier norm"} {
 		t.Columns = append(t.Columns, table.Numbers(group, "mean", "max", "min")...)
 	}
+	csv = &table.Table{Columns: slices.Concat(t.Columns, table.Numbers("objective", "mean", "max", "min"),
+		table.Numbers("", "function evaluations mean", "derivative evaluations mean", "hessian evaluations mean", "counted runs"))}
+	t.Columns = append(t.Columns, table.Numbers("evaluations", "f", "df", "H")...)
 	for _, key := range sortedPairings(rows) {
 		r, subject, size := rows[key], s.Subjects[key.problem], table.Cell{}
 		if s.variables[key.problem] > 0 {
@@ -48,13 +54,30 @@ func (s *study) papersTables() (t, objectives *table.Table) {
 				iterations[i] = table.Count(int(v))
 			}
 		}
-		t.Add(slices.Concat(
+		common := slices.Concat(
 			[]table.Cell{table.Text(subject.Family), table.Text(subject.Label), size, s.settingCell(key.setting),
 				table.Count(r.runs), table.Count(r.solved), table.Count(r.declined)},
-			iterations, spreadCells(r.seconds, scientific), spreadCells(r.residual, scientific), spreadCells(r.norm, scientific))...)
-		objectives.Add(spreadCells(r.objective, objective)...)
+			iterations, spreadCells(r.seconds, scientific), spreadCells(r.residual, scientific), spreadCells(r.norm, scientific))
+		evaluations := r.evaluationCells()
+		t.Add(slices.Concat(common, evaluations)...)
+		csv.Add(slices.Concat(common, spreadCells(r.objective, objective), evaluations, []table.Cell{table.Count(r.counted)})...)
 	}
-	return t, objectives
+	return t, csv
+}
+
+// evaluationCells has the three means. The first says so if they cover fewer runs than the other figures.
+func (p *papersRow) evaluationCells() []table.Cell {
+	cells := make([]table.Cell, 3)
+	if p.counted == 0 {
+		return cells
+	}
+	for i, sum := range []float64{p.functions, p.derivatives, p.hessians} {
+		cells[i] = cell(sum/float64(p.counted), figures)
+	}
+	if p.counted < p.measured {
+		cells[0].Note = display.Count(p.counted, "run")
+	}
+	return cells
 }
 
 func (p *papersRow) add(r *score.Run) {
@@ -69,10 +92,17 @@ func (p *papersRow) add(r *score.Run) {
 		p.objective.Add(r.Objective)
 	}
 	if r.Measured() {
+		p.measured++
 		p.iterations.Add(float64(r.Iterations))
 		p.seconds.Add(r.Seconds)
 		p.residual.Add(r.Residual)
 		p.norm.Add(r.MultiplierNorm)
+	}
+	if e := r.Evaluations; r.Measured() && e != nil {
+		p.counted++
+		p.functions += float64(e.Functions)
+		p.derivatives += float64(e.Derivatives)
+		p.hessians += float64(e.Hessians)
 	}
 }
 

@@ -61,20 +61,30 @@ func sweptParams(params map[int]solver.Settings, index func(*score.Instance, *sc
 }
 
 // classify gives each value of a parameter a class of its own, or puts many numbers into ranges.
+// Where a parameter has values of both kinds, the numbers come first.
 func classify(name string, values []solver.Value) (labels []string, classOf map[string]int) {
 	slices.SortFunc(values, func(a, b solver.Value) int {
 		return cmp.Or(cmp.Compare(a.Number(), b.Number()), cmp.Compare(a.String(), b.String()))
 	})
-	classes := min(len(values), heatRanges+heatRanges/2)
-	if values[0].Kind() != solver.KindReal {
-		classes = min(len(values), heatWords)
-		values = values[:classes]
-	} else if classes < len(values) {
-		classes = heatRanges
+	var numbers, words []solver.Value
+	for _, value := range values {
+		if value.Kind() == solver.KindReal {
+			numbers = append(numbers, value)
+		} else {
+			words = append(words, value)
+		}
 	}
+	ranges := len(numbers)
+	if ranges > heatRanges+heatRanges/2 {
+		ranges = heatRanges
+	}
+	var classes [][]solver.Value
+	for i := range ranges {
+		classes = append(classes, numbers[i*len(numbers)/ranges:(i+1)*len(numbers)/ranges])
+	}
+	classes = slices.AppendSeq(classes, slices.Chunk(words[:min(len(words), heatWords)], 1))
 	classOf = map[string]int{}
-	for class := range classes {
-		members := values[class*len(values)/classes : (class+1)*len(values)/classes]
+	for class, members := range classes {
 		for _, value := range members {
 			classOf[value.String()] = class
 		}
@@ -101,10 +111,10 @@ func (s *study) methodHeats() (plans []heatPlan) {
 	}}
 	methods := map[string]map[int]solver.Settings{}
 	for i, setting := range s.Settings {
-		if methods[setting.Algorithm] == nil {
-			methods[setting.Algorithm] = map[int]solver.Settings{}
+		if methods[s.methods[i]] == nil {
+			methods[s.methods[i]] = map[int]solver.Settings{}
 		}
-		methods[setting.Algorithm][i] = setting.Params
+		methods[s.methods[i]][i] = setting.Params
 	}
 	for _, method := range slices.Sorted(maps.Keys(methods)) {
 		swept := sweptParams(methods[method], func(_ *score.Instance, r *score.Run) int { return r.Setting })

@@ -32,7 +32,7 @@ func (s *study) rules() []string {
 		fmt.Sprintf("Intervals are the central 95%% of %d bootstrap samples of the instances, with the same samples for every setting. "+
 			"They show how much hangs on the choice of instances, and not the noise of the clock.", s.Resamples()),
 		"In a performance profile, a run that failed or is n/a never counts as solved, and tied settings all count as the best. " +
-			"Costs are taken as 1 µs and 1 iteration at least.",
+			"Costs are taken as 1 µs, 1 iteration and 1 evaluation at least.",
 		fmt.Sprintf("A kkt run is at a worse minimum if its objective is worse than the best kkt run's, f, by more than %.3g (1 + |f|): "+
 			"the square root of the tolerance. It counts as solved, and is flagged.", math.Sqrt(s.Limits.Tolerance)),
 		"Time is the wall-clock time of the solver, so other work on a machine adds to it. A run that was stored before the sweep began keeps its old time.",
@@ -43,11 +43,11 @@ func (s *study) rules() []string {
 type origin struct{ algorithm, family, version string }
 
 // origins counts the runs by their code, and machines by their hardware.
-func origins(s *score.Sweep) (codes map[origin]int, machines map[string]int) {
+func (s *study) origins() (codes map[origin]int, machines map[string]int) {
 	codes, machines = map[origin]int{}, map[string]int{}
 	for _, instance := range s.Begun {
 		for _, r := range instance.Runs {
-			codes[origin{s.Settings[r.Setting].Algorithm, s.Subjects[instance.Subject].Family, r.Version}]++
+			codes[origin{s.methods[r.Setting], s.Subjects[instance.Subject].Family, r.Version}]++
 			machines[r.Hardware]++
 		}
 	}
@@ -61,12 +61,17 @@ func (s *study) flags(warnings int) (flags []flag) {
 			flags = append(flags, flag{fmt.Sprintf(format, arguments...), section})
 		}
 	}
-	codes, machines := origins(s.Sweep)
+	codes, machines := s.origins()
 	pairs := map[origin]bool{}
 	for code := range codes {
 		pairs[origin{algorithm: code.algorithm, family: code.family}] = true
 	}
-	var split, refuted int
+	var split, refuted, disputed int
+	s.eachRun(s.Begun, func(_ *score.Instance, r *score.Run) {
+		if r.Disputed() {
+			disputed++
+		}
+	})
 	for _, instance := range s.Begun {
 		if slices.ContainsFunc(instance.Runs, func(r score.Run) bool { return r.Worse }) {
 			split++
@@ -80,6 +85,7 @@ func (s *study) flags(warnings int) (flags []flag) {
 	note(len(machines) > 1, "provenance", "The timings come from %d kinds of hardware, so they may not be comparable. Iterations are.", len(machines))
 	note(len(codes) > len(pairs), "provenance", "Runs of one method on one family come from different versions of the solver.")
 	note(warnings > 0, "warnings", "The checker gave %s on what the verdicts do not promise.", display.Count(warnings, "distinct warning"))
+	note(disputed > 0, "claims", "In %s, the solver's own claim differs from the verdict. Only the verdict counts.", display.Count(disputed, "run"))
 	note(split > 0, "minima", "On %s, settings ended at different local minima.", display.Count(split, "instance"))
 	note(refuted > 0, "failures", "On %s, a verdict of infeasible is refuted by another run's feasible point, and counts as a failure.", display.Count(refuted, "instance"))
 	return flags
@@ -87,8 +93,8 @@ func (s *study) flags(warnings int) (flags []flag) {
 
 func (s *study) provenance(ctx context.Context) (section, error) {
 	out := section{ID: "provenance", Title: "Spec, versions and hardware",
-		Intro: "A solver version is a hash of the code of the method, the family and all that they share."}
-	codes, machines := origins(s.Sweep)
+		Intro: "A solver version is a hash of the code of the method, the family and all that they share. For a method in another process, the version of its client or solver follows the +."}
+	codes, machines := s.origins()
 	hardware := &table.Table{Columns: append([]table.Column{{Title: "hardware", Prose: true}}, table.Numbers("", "runs")...)}
 	for _, machine := range slices.Sorted(maps.Keys(machines)) {
 		hardware.Add(table.Text(machine), table.Count(machines[machine]))

@@ -62,7 +62,22 @@ func (s *study) profiles() section {
 			"Higher is better. The left end says how often it was the best, and the right end how much it solved at all." + s.plottedNote()}
 	out.addFigure("profile-time", "", s.profilePanels("time", score.BySeconds)...)
 	out.addFigure("profile-iterations", "", s.profilePanels("iterations", score.ByIterations)...)
+	counted := s.Costed(score.ByEvaluations)
+	if len(counted) < len(s.Complete) && !slices.ContainsFunc(counted, hasSolvedRun) {
+		out.Intro += " There is no profile by evaluations, since every solved instance has a solved run without counts."
+		return out
+	}
+	out.addFigure("profile-evaluations", "", s.profilePanels("evaluations", score.ByEvaluations)...)
+	out.Intro += " Evaluations are those of the functions, the derivatives and the Hessians together, and do not depend on the language or the machine. " +
+		"But a solver that takes an affine problem whole evaluates it about once, however hard it then works, so compare such solvers by time."
+	if left := len(s.Complete) - len(counted); left > 0 {
+		out.Intro += fmt.Sprintf(" The profile by evaluations leaves out %d of %s, where a solved run has no counts.", left, display.Count(len(s.Complete), "instance"))
+	}
 	return out
+}
+
+func hasSolvedRun(instance *score.Instance) bool {
+	return slices.ContainsFunc(instance.Runs, func(r score.Run) bool { return r.Solved() })
 }
 
 func (s *study) profilePanels(measure string, cost func(*score.Run) float64) []chart.Panel {

@@ -17,12 +17,13 @@ import (
 
 // Report is a sweep as it stood when it was loaded.
 type Report struct {
-	page       page
-	ranking    *table.Table
-	papers     *table.Table
-	objectives *table.Table // has the rows of papers
-	warnings   *table.Table
-	rules      []string
+	page      page
+	ranking   *table.Table
+	papers    *table.Table
+	papersCSV *table.Table
+	claims    section
+	warnings  *table.Table
+	rules     []string
 }
 
 // Load reads a sweep and works out everything that a report says. It takes a few numbers
@@ -49,7 +50,7 @@ func load(ctx context.Context, store *storage.Store, of storage.Sweep) (*Report,
 		return nil, err
 	}
 	r := &Report{ranking: s.rankingTable(), warnings: s.warningsTable(warnings), rules: s.rules()}
-	r.papers, r.objectives = s.papersTables()
+	r.papers, r.papersCSV = s.papersTables()
 	r.page = page{Name: of.Name, Extent: s.extent(), Written: time.Now().UTC().Format("2006-01-02 15:04 MST"), Flags: s.flags(len(warnings))}
 	if of.Imported {
 		r.page.Extent += "; imported"
@@ -62,8 +63,9 @@ func load(ctx context.Context, store *storage.Store, of storage.Sweep) (*Report,
 		}
 		return built
 	}
+	r.claims = sampled(s.claims)
 	r.page.Sections = []section{
-		s.rankingSection(r.ranking), sampled(s.tradeoffs), s.profiles(), s.verdicts(), warningsSection(r.warnings), s.minima(),
+		s.rankingSection(r.ranking), sampled(s.tradeoffs), s.profiles(), s.verdicts(), r.claims, warningsSection(r.warnings), s.minima(),
 		sampled(s.convergence), sampled(s.orders), sampled(s.multipliers), s.parameters(), s.sizes(),
 		sampled(s.answers), papersSection(r.papers), sampled(s.failures),
 		{ID: "rules", Title: "Rules", List: r.rules},
@@ -96,6 +98,7 @@ type study struct {
 	ref   storage.Ref
 
 	standings []score.Standing
+	methods   []string            // by setting
 	plotted   []int               // settings, by rank
 	families  []string            // in the order of the spec
 	familyOf  []int               // by subject
@@ -104,7 +107,7 @@ type study struct {
 }
 
 func newStudy(scored *score.Sweep, store *storage.Store, ref storage.Ref) *study {
-	s := &study{Sweep: scored, store: store, ref: ref, standings: scored.Ranking()}
+	s := &study{Sweep: scored, store: store, ref: ref, standings: scored.Ranking(), methods: methodNames(scored.Settings)}
 	for _, subject := range s.Subjects {
 		if !slices.Contains(s.families, subject.Family) {
 			s.families = append(s.families, subject.Family)
@@ -121,7 +124,7 @@ func newStudy(scored *score.Sweep, store *storage.Store, ref storage.Ref) *study
 
 // bestSettings picks at most so many, by rank. Each method's best setting comes before any method's second.
 func (s *study) bestSettings(most int) (settings []int) {
-	places := roundRobin(len(s.standings), most, func(i int) string { return s.Settings[s.standings[i].Setting].Algorithm })
+	places := roundRobin(len(s.standings), most, func(i int) string { return s.methods[s.standings[i].Setting] })
 	slices.Sort(places)
 	for _, place := range places {
 		settings = append(settings, s.standings[place].Setting)

@@ -56,7 +56,7 @@ func TestEverySectionIsFilled(t *testing.T) {
 	for _, plot := range r.Plots() {
 		names = append(names, plot.Name)
 	}
-	contains(t, strings.Join(names, " "), "profile-time", "profile-iterations", "convergence-gaussian-channel-n-3",
+	contains(t, strings.Join(names, " "), "profile-time", "profile-iterations", "profile-evaluations", "convergence-gaussian-channel-n-3",
 		"multipliers-degenerate-kind-no-interior-n-6", "parameter-stabilized-sqsdp-sigma0", "parameter-degenerate-n", "size-degenerate")
 	contains(t, r.section("order").Blocks[0].Table.Markdown(), "1.00 (1.0 to 1.0) |", "1.50 (1.5 to 1.5) |", "2.00 (2.0 to 2.0) |")
 	for _, row := range r.section("failures").Blocks[0].Table.Rows {
@@ -145,6 +145,9 @@ func TestTheReportAgreesWithSQL(t *testing.T) {
 	stored := s.sweep(strings.ReplaceAll(awkwardSpec, strconv.Quote(awkward), "plain"), func(planned sweep.Run, run *storage.Run) {
 		if run.Position%50 != 49 {
 			invented(planned, run)
+			if run.Position%11 == 0 {
+				run.Result.Evaluations = nil
+			}
 		}
 	})
 	var got []string
@@ -155,13 +158,15 @@ func TestTheReportAgreesWithSQL(t *testing.T) {
 		    select count(*) from results r where (r.setting, r.instance, status) = (s.setting, s.instance, 'infeasible') and exists (
 		        select from results o where (o.instance, o.seed) = (r.instance, r.seed) and o.status in ('kkt', 'unbounded', 'fritz_john'))),
 		not_applicable, mean_iterations, max_iterations, min_iterations, mean_seconds, max_seconds, min_seconds,
-		mean_residual, max_residual, min_residual, mean_multiplier_norm, max_multiplier_norm, min_multiplier_norm, objectives.*
+		mean_residual, max_residual, min_residual, mean_multiplier_norm, max_multiplier_norm, min_multiplier_norm, objectives.*, counts.*
 		from summary s, lateral (
 		    select avg(objective), max(objective), min(objective) from results r
-		    where (r.setting, r.instance, status) = (s.setting, s.instance, 'kkt')) objectives`)
+		    where (r.setting, r.instance, status) = (s.setting, s.instance, 'kkt')) objectives, lateral (
+		    select avg(function_evaluations), avg(derivative_evaluations), avg(hessian_evaluations), count(evaluations) from results r
+		    where (r.setting, r.instance) = (s.setting, s.instance) and status not in ('error', 'not_applicable')) counts`)
 
 	scored := must(gather(t.Context(), s.store, stored))
-	for measure, cost := range map[string]func(*score.Run) float64{"seconds": score.BySeconds, "iterations": score.ByIterations} {
+	for measure, cost := range map[string]func(*score.Run) float64{"seconds": score.BySeconds, "iterations": score.ByIterations, "evaluations": score.ByEvaluations} {
 		got = nil
 		for setting, steps := range scored.Profiles(cost) {
 			for _, step := range steps {
@@ -169,6 +174,15 @@ func TestTheReportAgreesWithSQL(t *testing.T) {
 			}
 		}
 		s.expect(got, `select * from performance_profile('plain', '`+measure+`')`)
+	}
+
+	disputed := 0
+	for _, instance := range scored.Begun {
+		disputed += len(slices.DeleteFunc(instance.Runs, func(r score.Run) bool { return !r.Disputed() }))
+	}
+	rows := must(s.store.Compare(t.Context(), stored))
+	if stored := rows[0].Disputed + rows[1].Disputed + rows[2].Disputed; stored != disputed || disputed == 0 {
+		t.Errorf("the report has %d disputed claims, and SQL %d", disputed, stored)
 	}
 }
 

@@ -50,10 +50,25 @@ var (
 		{"kkt_scaled", func(r sheetRun) sheetCell { return numberCell(r.answer.Scaled) }},
 		{"iterations", func(r sheetRun) sheetCell { return r.scored.Iterations }},
 		{"solve_seconds", func(r sheetRun) sheetCell { return numberCell(r.scored.Seconds) }},
+		countColumn("function_evaluations", func(e *solver.Evaluations) int { return e.Functions }),
+		countColumn("derivative_evaluations", func(e *solver.Evaluations) int { return e.Derivatives }),
+		countColumn("hessian_evaluations", func(e *solver.Evaluations) int { return e.Hessians }),
+		countColumn("evaluations", func(e *solver.Evaluations) int { return e.Functions + e.Derivatives + e.Hessians }),
+		{"claim", func(r sheetRun) sheetCell { return textCell(string(r.scored.Claim)) }},
 		{"message", func(r sheetRun) sheetCell { return textCell(r.answer.Message) }},
 		{"warnings", func(r sheetRun) sheetCell { return textCell(strings.Join(r.answer.Warnings, "\n")) }},
 	}
 )
+
+// countColumn is empty for a run whose evaluations were not counted.
+func countColumn(title string, count func(*solver.Evaluations) int) runColumn {
+	return runColumn{title, func(r sheetRun) sheetCell {
+		if r.scored.Evaluations == nil {
+			return nil
+		}
+		return count(r.scored.Evaluations)
+	}}
+}
 
 // sheetColumns are the columns of the sheet: those of the run, and then an entry of a matrix each.
 type sheetColumns struct {

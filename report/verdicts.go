@@ -13,6 +13,7 @@ import (
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/report/internal/table"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/storage"
 )
 
 // verdictOrder goes from solved to failed.
@@ -116,17 +117,26 @@ func (s *study) list(test func(*score.Run) bool) (listed []placedRun, total int)
 		return slices.Index(verdictOrder[:], b.Status) - slices.Index(verdictOrder[:], a.Status)
 	})
 	type kind struct {
-		status            solver.Status
-		algorithm, family string
+		status         solver.Status
+		agreement      score.Agreement
+		method, family string
 	}
 	picked := roundRobin(len(all), listedRuns, func(i int) kind {
-		return kind{all[i].Status, s.Settings[all[i].Setting].Algorithm, s.Subjects[all[i].instance.Subject].Family}
+		return kind{all[i].Status, all[i].Agreement(), s.methods[all[i].Setting], s.Subjects[all[i].instance.Subject].Family}
 	})
 	slices.Sort(picked)
 	for _, i := range picked {
 		listed = append(listed, all[i])
 	}
 	return listed, len(all)
+}
+
+func (s *study) remarksOn(ctx context.Context, runs []placedRun) (map[int]storage.Remark, error) {
+	positions := make([]int, len(runs))
+	for i, r := range runs {
+		positions[i] = r.Position
+	}
+	return s.store.Remarks(ctx, s.ref, positions)
 }
 
 func (s *study) minima() section {
@@ -150,11 +160,7 @@ func (s *study) failures(ctx context.Context) (section, error) {
 	out := section{ID: "failures", Title: "Failed runs", Empty: "No run has failed.",
 		Intro: "Each command solves its run again, from what the sweep's database holds. Add --trace to watch it."}
 	runs, total := s.list((*score.Run).Failed)
-	positions := make([]int, len(runs))
-	for i, r := range runs {
-		positions[i] = r.Position
-	}
-	remarks, err := s.store.Remarks(ctx, s.ref, positions)
+	remarks, err := s.remarksOn(ctx, runs)
 	t := &table.Table{Columns: slices.Concat(
 		[]table.Column{{Title: "method"}, {Title: "instance", Prose: true}, {Title: "verdict"}}, table.Numbers("", "iterations", "residual"),
 		[]table.Column{{Title: "message", Prose: true}, {Title: "command", Command: true}})}

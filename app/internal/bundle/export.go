@@ -27,10 +27,15 @@ type Exported struct {
 
 // Export writes a sweep as it stands at one moment. The same sweep gives the same bytes. A sweep that
 // passes a limit of Open is refused here, while its author can still do something about it.
-func Export(ctx context.Context, store *storage.Store, sweep storage.Sweep, out io.Writer) (done Exported, err error) {
+func Export(ctx context.Context, store *storage.Store, sweep storage.Sweep, out io.Writer) (Exported, error) {
+	return export(ctx, store, sweep, out, Version)
+}
+
+// export also writes earlier versions, so that a sweep is known as the source of an earlier bundle.
+func export(ctx context.Context, store *storage.Store, sweep storage.Sweep, out io.Writer, version int) (done Exported, err error) {
 	err = store.Export(ctx, sweep, func(from *storage.Exporter) error {
 		w := &writer{from: from, zip: zip.NewWriter(out), manifest: manifest{
-			Format: formatName, Version: Version, Sweep: from.Sweep.Name, SubmittedAt: from.Sweep.SubmittedAt.UTC(), Runs: from.Sweep.Total,
+			Format: formatName, Version: version, Sweep: from.Sweep.Name, SubmittedAt: from.Sweep.SubmittedAt.UTC(), Runs: from.Sweep.Total,
 			Inputs: []member{}, SolverVersions: []string{},
 		}}
 		for _, step := range []func(context.Context) error{w.writeSources, w.writeResults, w.writeTraces, w.writeSolutions, w.writeOutputs} {
@@ -135,9 +140,16 @@ func (w *writer) writeSources(ctx context.Context) error {
 	return nil
 }
 
-func (w *writer) writeResults(ctx context.Context) (err error) {
+func (w *writer) writeResults(ctx context.Context) error {
+	if w.manifest.Version < firstCountedVersion {
+		return writeResultsAs(ctx, w, func(row resultRow) firstResultRow { return row.firstResultRow })
+	}
+	return writeResultsAs(ctx, w, func(row resultRow) resultRow { return row })
+}
+
+func writeResultsAs[R table.Row](ctx context.Context, w *writer, form func(resultRow) R) (err error) {
 	versions := map[string]bool{}
-	w.manifest.Results, err = addTable(w, resultsName, func(rows *table.Writer[resultRow]) error {
+	w.manifest.Results, err = addTable(w, resultsName, func(rows *table.Writer[R]) error {
 		return w.from.Results(ctx, func(result *storage.ResultRow) error {
 			row := encodeResult(w.manifest.Sweep, result)
 			if err := row.check(); err != nil {
@@ -148,7 +160,7 @@ func (w *writer) writeResults(ctx context.Context) (err error) {
 			if len(versions) < listedVersions {
 				versions[row.SolverVersion] = true
 			}
-			return rows.Add(row)
+			return rows.Add(form(row))
 		})
 	})
 	w.manifest.SolverVersions = append(w.manifest.SolverVersions, slices.Sorted(maps.Keys(versions))...)

@@ -18,13 +18,18 @@ import (
 	"github.com/conesweep/conesweep/app/internal/bundle/internal/table"
 	"github.com/conesweep/conesweep/internal/postgres/pgtest"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/external"
 	_ "github.com/conesweep/conesweep/solver/families"
 	_ "github.com/conesweep/conesweep/solver/methods"
 	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/sweep"
 )
 
-func TestMain(m *testing.M) { pgtest.Main(m) }
+func TestMain(m *testing.M) {
+	external.Register()
+	solver.RegisterAlgorithm(untouchable)
+	pgtest.Main(m)
+}
 
 func must[T any](value T, err error) T {
 	check(err)

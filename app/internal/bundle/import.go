@@ -40,7 +40,7 @@ func (b *Bundle) cameFrom(ctx context.Context, store *storage.Store, name string
 	if stored, err := store.Plan(ctx, found.Ref); err != nil || !bytes.Equal(stored, plan) {
 		return false
 	}
-	written, err := Export(ctx, store, found, io.Discard)
+	written, err := export(ctx, store, found, io.Discard, b.manifest.Version)
 	return err == nil && written.fingerprint == b.manifest.fingerprint()
 }
 

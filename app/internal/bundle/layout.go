@@ -13,27 +13,28 @@ import (
 
 // use is an input file as the value of a parameter.
 type use struct {
-	param string
-	file  *solver.File
-	label string // of the first setting or subject that has it
+	param     string
+	file      *solver.File
+	label     string // of the first setting or subject that has it
+	algorithm string // empty for a subject's file
 }
 
 // fileUses lists the input files of a plan in its order.
 func fileUses(plan *sweep.Plan) (uses []use) {
 	seen := map[use]bool{}
-	add := func(label string, params solver.Settings) {
+	add := func(algorithm, label string, params solver.Settings) {
 		for _, param := range params.Names() {
-			if u := (use{param: param, file: params[param].File()}); u.file != nil && !seen[u] {
+			if u := (use{param: param, file: params[param].File(), algorithm: algorithm}); u.file != nil && !seen[u] {
 				seen[u], u.label = true, label
 				uses = append(uses, u)
 			}
 		}
 	}
 	for _, s := range plan.Settings {
-		add(s.Label, s.Params)
+		add(s.Algorithm, s.Label, s.Params)
 	}
 	for _, s := range plan.Subjects {
-		add(s.Label, s.Params)
+		add("", s.Label, s.Params)
 	}
 	return uses
 }
@@ -53,6 +54,7 @@ func layOutAsWritten(spec string, plan *sweep.Plan) (files *folder, fits bool) {
 	collectValues(root, "", patterns)
 	const mostMatches = 10_000_000 // to try; a longer list of files is as well written out
 	work, placed := 0, map[[2]string]bool{}
+	programs := map[use]string{} // the paths of the methods' files
 	for _, u := range uses {
 		work += len(patterns[u.param]) * (1 + len(u.file.Includes))
 		name, found := u.path(patterns[u.param])
@@ -60,6 +62,9 @@ func layOutAsWritten(spec string, plan *sweep.Plan) (files *folder, fits bool) {
 			return nil, false
 		}
 		placed[[2]string{u.param, name}] = true
+		if u.algorithm != "" {
+			programs[u] = name
+		}
 		for _, in := range inclusions(u.file) {
 			if !in.put(files, name) {
 				return nil, false
@@ -77,7 +82,26 @@ func layOutAsWritten(spec string, plan *sweep.Plan) (files *folder, fits bool) {
 		}
 		delete(patterns, u.param)
 	}
+	for u, name := range programs {
+		if includesMore(u, name, all) {
+			return nil, false
+		}
+	}
 	return files, true
+}
+
+// includesMore reports whether a method's file at a path would include one of the names that it did not before.
+func includesMore(u use, at string, names []string) bool {
+	algorithm, err := solver.FindAlgorithm(u.algorithm)
+	if err != nil || algorithm.Includes == nil {
+		return len(u.file.Includes) > 0 // there is no telling
+	}
+	patterns, _ := algorithm.Includes(u.file) // the file was checked when it was submitted
+	dir := strings.TrimSuffix(at, path.Base(at))
+	return slices.ContainsFunc(names, func(name string) bool {
+		near, below := strings.CutPrefix(name, dir)
+		return below && name != at && u.file.Includes[near] == nil && slices.ContainsFunc(patterns, func(pattern string) bool { return matches(pattern, near) })
+	})
 }
 
 // startsFromFile reports whether a start in a spec names a file. The plan has only the numbers from it.

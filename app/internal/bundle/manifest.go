@@ -12,7 +12,10 @@ import (
 
 // Version is that of the format. A change that an older program would misread needs a new one,
 // and Open must go on reading every earlier one.
-const Version = 1
+const Version = 2
+
+// firstCountedVersion brought the columns of results from function_evaluations on.
+const firstCountedVersion = 2
 
 const formatName = "conesweep-bundle"
 

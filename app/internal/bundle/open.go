@@ -15,7 +15,7 @@ type Bundle struct {
 	manifest *manifest
 	plan     *sweep.Plan
 
-	results   *table.Reader[resultRow]
+	results   resultReader
 	traces    *table.Reader[traceRow]
 	solutions *table.Reader[solutionRow]
 	outputs   *table.Reader[outputRow] // nil if there is no such table
@@ -102,7 +102,7 @@ func (b *Bundle) readSpec(ctx context.Context) (err error) {
 }
 
 func (b *Bundle) openTables(ctx context.Context) (err error) {
-	b.results, err = openTable[resultRow](ctx, b.archive, b.manifest.Results, maxRowBytes)
+	b.results, err = b.openResults(ctx)
 	if err == nil {
 		b.traces, err = openTable[traceRow](ctx, b.archive, b.manifest.Traces, maxRowBytes)
 	}
@@ -113,6 +113,31 @@ func (b *Bundle) openTables(ctx context.Context) (err error) {
 		b.outputs, err = openTable[outputRow](ctx, b.archive, b.manifest.Outputs, maxRowBytes)
 	}
 	return err
+}
+
+// resultReader is a [table.Reader] of results, in any version of the format.
+type resultReader interface {
+	Peek() (*resultRow, error)
+	Skip()
+}
+
+func (b *Bundle) openResults(ctx context.Context) (resultReader, error) {
+	if b.manifest.Version >= firstCountedVersion {
+		return openTable[resultRow](ctx, b.archive, b.manifest.Results, maxRowBytes)
+	}
+	rows, err := openTable[firstResultRow](ctx, b.archive, b.manifest.Results, maxRowBytes)
+	return firstResults{rows}, err
+}
+
+// firstResults gives the rows of version 1 nulls in the later columns.
+type firstResults struct{ *table.Reader[firstResultRow] }
+
+func (f firstResults) Peek() (*resultRow, error) {
+	row, err := f.Reader.Peek()
+	if row == nil {
+		return nil, err
+	}
+	return &resultRow{firstResultRow: *row}, nil
 }
 
 func openTable[R table.Row](ctx context.Context, a *archive, m member, maxRowBytes int64) (*table.Reader[R], error) {

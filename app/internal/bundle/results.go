@@ -13,8 +13,25 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// resultRow has the columns of the view results, and then maximize.
+// resultRow has the columns of the view results, and maximize.
 type resultRow struct {
+	firstResultRow
+	FunctionEvaluations   *int64  `parquet:"function_evaluations"`
+	DerivativeEvaluations *int64  `parquet:"derivative_evaluations"`
+	HessianEvaluations    *int64  `parquet:"hessian_evaluations"`
+	Evaluations           *int64  `parquet:"evaluations"`
+	Claim                 *string `parquet:"claim"`
+	Output                *string `parquet:"output"`
+}
+
+func (r resultRow) Size() (values, text int) {
+	const laterColumns = 6
+	values, text = r.firstResultRow.Size()
+	return values + laterColumns, text + len(orEmpty(r.Claim)) + len(orEmpty(r.Output))
+}
+
+// firstResultRow has the columns of version 1.
+type firstResultRow struct {
 	Sweep          string    `parquet:"sweep"`
 	RunID          string    `parquet:"run_id"`
 	Algorithm      string    `parquet:"algorithm"`
@@ -47,7 +64,7 @@ type resultRow struct {
 	Maximize       bool      `parquet:"maximize"`
 }
 
-func (r resultRow) Size() (values, text int) {
+func (r firstResultRow) Size() (values, text int) {
 	const columns = 30
 	for _, s := range [...]string{
 		r.Sweep, r.RunID, r.Algorithm, r.Params, r.Family, r.Instance, r.InstanceParams,
@@ -62,7 +79,7 @@ func (r resultRow) Size() (values, text int) {
 }
 
 func encodeResult(sweep string, r *storage.ResultRow) resultRow {
-	return resultRow{
+	row := resultRow{Claim: orNull(string(r.Claim)), Output: orNull(r.Output), firstResultRow: firstResultRow{
 		Sweep: sweep, RunID: r.RunID, Position: int32(r.Position), Seed: r.Seed,
 		Algorithm: r.Method.Name, Setting: r.Method.Title, Params: r.Method.Params,
 		Family: r.Instance.Name, Instance: r.Instance.Title, InstanceParams: r.Instance.Params,
@@ -71,7 +88,34 @@ func encodeResult(sweep string, r *storage.ResultRow) resultRow {
 		KKTResidual: r.KKTResidual, KKTRelative: r.KKTRelative, KKTScaled: r.KKTScaled,
 		Iterations: r.Iterations, SolveSeconds: r.SolveSeconds, Attempts: r.Attempts, ResumedFrom: r.ResumedFrom,
 		Worker: r.Worker, Hardware: r.Hardware, SolverVersion: r.SolverVersion, FinishedAt: r.FinishedAt,
+	}}
+	if e := r.Evaluations; e != nil {
+		row.FunctionEvaluations, row.DerivativeEvaluations, row.HessianEvaluations = new(int64(e.Functions)), new(int64(e.Derivatives)), new(int64(e.Hessians))
+		row.Evaluations = new(int64(e.Functions + e.Derivatives + e.Hessians))
 	}
+	return row
+}
+
+func orNull(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+func orEmpty(text *string) string {
+	if text == nil {
+		return ""
+	}
+	return *text
+}
+
+// counts returns nil unless the row has all three.
+func (r *resultRow) counts() *solver.Evaluations {
+	if r.FunctionEvaluations == nil || r.DerivativeEvaluations == nil || r.HessianEvaluations == nil {
+		return nil
+	}
+	return &solver.Evaluations{Functions: int(*r.FunctionEvaluations), Derivatives: int(*r.DerivativeEvaluations), Hessians: int(*r.HessianEvaluations)}
 }
 
 // run returns the part of a row that belongs to the run, whatever its position.
@@ -82,20 +126,21 @@ func (r *resultRow) run() storage.ResultRow {
 		KKTResidual: r.KKTResidual, KKTRelative: r.KKTRelative, KKTScaled: r.KKTScaled,
 		Iterations: r.Iterations, SolveSeconds: r.SolveSeconds, Attempts: r.Attempts, ResumedFrom: r.ResumedFrom,
 		Worker: r.Worker, Hardware: r.Hardware, SolverVersion: r.SolverVersion, FinishedAt: r.FinishedAt,
+		Evaluations: r.counts(), Claim: solver.Status(orEmpty(r.Claim)), Output: orEmpty(r.Output),
 	}
 }
 
 // sameRun reports whether two rows say the same of their run. It compares text, in which NaN equals NaN.
 func sameRun(a, b *resultRow) bool {
 	spell := func(r storage.ResultRow) string {
-		optional := []string{spellOptional(r.Scope), spellOptional(r.KKTScaled), spellOptional(r.ResumedFrom)}
-		r.Scope, r.KKTScaled, r.ResumedFrom = nil, nil, nil
+		optional := []string{spellOptional(r.Scope), spellOptional(r.KKTScaled), spellOptional(r.ResumedFrom), spellOptional(r.Evaluations)}
+		r.Scope, r.KKTScaled, r.ResumedFrom, r.Evaluations = nil, nil, nil, nil
 		return fmt.Sprintf("%#v %q", r, optional)
 	}
 	return spell(a.run()) == spell(b.run())
 }
 
-func spellOptional[T string | float64 | int32 | int64](value *T) string {
+func spellOptional[T string | float64 | int32 | int64 | solver.Evaluations](value *T) string {
 	if value == nil {
 		return "NULL"
 	}
@@ -110,14 +155,17 @@ var (
 		solver.StatusIterationLimit, solver.StatusTimeLimit, solver.StatusStalled,
 		solver.StatusDiverged, solver.StatusNotApplicable, solver.StatusError,
 	}, verdicts...)
+	claims = append([]solver.Status{solver.StatusNoVerdict}, solvedStatuses...)
 
 	runID = regexp.MustCompile(`^[0-9a-f]{32}$`)
 )
 
 const (
-	maxSeconds  = 1e9 // so that it fits a time.Duration
-	maxCount    = 1e9 // of iterations and attempts
-	maxWarnings = 100
+	maxSeconds     = 1e9 // so that it fits a time.Duration
+	maxCount       = 1e9 // of iterations and attempts
+	maxWarnings    = 100
+	maxEvaluations = 1e15    // of each kind
+	maxOutputBytes = 1 << 20 // of what a solver printed
 )
 
 var errRowTooLarge = fmt.Errorf("the row is larger than the limit of %d MiB", maxRowBytes>>20)
@@ -144,10 +192,36 @@ func (r *resultRow) check() error {
 		return fmt.Errorf("finished_at is in the year %d", r.FinishedAt.Year())
 	case len(r.Warnings) > maxWarnings:
 		return fmt.Errorf("it has %d warnings, and the limit is %d", len(r.Warnings), maxWarnings)
+	case r.Claim != nil && !slices.Contains(claims, solver.Status(*r.Claim)):
+		return fmt.Errorf("the claim %.60q is unknown", *r.Claim)
+	case len(orEmpty(r.Output)) > maxOutputBytes:
+		return fmt.Errorf("its output is longer than the limit of %d MiB", maxOutputBytes>>20)
 	}
-	return cmp.Or(checkText("the message", r.Message), checkText("a warning", r.Warnings...),
+	return cmp.Or(r.checkCounts(), checkText("the output", orEmpty(r.Output)),
+		checkText("the message", r.Message), checkText("a warning", r.Warnings...),
 		checkWord("the worker", r.Worker), checkWord("the hardware", r.Hardware), checkWord("the solver version", r.SolverVersion))
 }
 
+func (r *resultRow) checkCounts() error {
+	var given, sum int64
+	for _, count := range []*int64{r.FunctionEvaluations, r.DerivativeEvaluations, r.HessianEvaluations} {
+		if count == nil {
+			continue
+		}
+		if !within(*count, maxEvaluations) {
+			return fmt.Errorf("a count of evaluations is %d, and must be from 0 to %g", *count, maxEvaluations)
+		}
+		given, sum = given+1, sum+*count
+	}
+	switch {
+	case given == 0 && r.Evaluations == nil:
+	case given < 3 || r.Evaluations == nil:
+		return errors.New("only some of its counts of evaluations are null")
+	case *r.Evaluations != sum:
+		return fmt.Errorf("evaluations is %d, but the three counts add up to %d", *r.Evaluations, sum)
+	}
+	return nil
+}
+
 // within is false for NaN.
-func within[N int32 | float64](v, most N) bool { return 0 <= v && v <= most }
+func within[N int32 | int64 | float64](v, most N) bool { return 0 <= v && v <= most }

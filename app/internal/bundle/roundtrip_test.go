@@ -39,6 +39,7 @@ func awkward(run *storage.Run) {
 	case 0:
 		r.Objective, r.Violation, r.KKT, r.Relative, r.Scaled = math.Float64frombits(0xfff8000000000abc), math.Inf(1), math.Inf(-1), math.Copysign(0, -1), math.NaN()
 		r.Message, r.Warnings, r.Resumed = awkwardText, []string{awkwardText, "", "NULL"}, true
+		r.Evaluations, r.Claim, r.Output = &solver.Evaluations{Functions: 3e9, Hessians: 1}, solver.StatusNoVerdict, awkwardText
 		r.Point.Y = awkwardFloats
 		withOutputs(run)
 		copy(r.Point.Z.Data, awkwardFloats)
@@ -70,9 +71,9 @@ func TestASweepSurvivesWhole(t *testing.T) {
 	for position := range 8 {
 		load := func(s *site) string {
 			run := must(s.LoadRun(ctx, strings.Trim(s.query(fmt.Sprint(`select run_id from results where position = `, position)), "()")))
-			point := run.Result.Point
-			run.Result.Point = nil
-			return fmt.Sprintf("%+v %v %v %x", *run.Result, point, run.Names, math.Float64bits(run.Result.Objective))
+			point, counts := run.Result.Point, run.Result.Evaluations
+			run.Result.Point, run.Result.Evaluations = nil, nil
+			return fmt.Sprintf("%+v %v %v %v %x", *run.Result, point, counts, run.Names, math.Float64bits(run.Result.Objective))
 		}
 		if got, want := load(to), load(from); got != want {
 			t.Errorf("run %d is\n%s\nwant\n%s", position, got, want)
@@ -89,7 +90,9 @@ func TestEveryMethodAndARunUnderTwoLabelsSurvive(t *testing.T) {
 	spec := "instances: [{family: nearest-correlation, params: {n: 3}}, {family: infeasible, params: {n: 3}}]\n" +
 		"limits: {iterations: 30}\ntrace: {every: 2}\nalgorithms:\n- {name: auto, label: twin}\n"
 	for _, algorithm := range solver.Algorithms() {
-		spec += "- " + algorithm.Name + "\n"
+		if algorithm.Installed == nil {
+			spec += "- " + algorithm.Name + "\n"
+		}
 	}
 	from.work(from.register(tree{"every.yaml": spec}.load(t, "every.yaml")), all, unaltered)
 	must(to.importAs("other", from.export("every")))
@@ -258,6 +261,21 @@ func TestVersion1Imports(t *testing.T) {
 		s.query(`select objective, violation, kkt_relative, cardinality(warnings), y[5] from results join solutions using (run_id) where position = 0`)
 	if want := "(6,kkt,2.000,1.000,X,t)\n(7,kkt,2.000,1.000,X,t)(NaN,Infinity,-0,3,5e-324)"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+	if got := s.query(`select count(*) from results where num_nonnulls(function_evaluations, evaluations, claim, output) = 0`); got != "(8)" {
+		t.Errorf("of 8 runs, %s lack the later columns", got)
+	}
+}
+
+func TestASweepIsKnownAsTheSourceOfItsBundleOfVersion1(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	of := s.register(small.load(t, "spec.yaml"))
+	s.work(of, 2, unaltered)
+	var old bytes.Buffer
+	must(export(t.Context(), s.Store, of, &old, 1))
+	if added, err := s.importAs("small", old.Bytes()); added || err != nil || unzip(old.Bytes())[resultsName] == unzip(s.export("small"))[resultsName] {
+		t.Errorf("added is %t, with the error %v", added, err)
 	}
 }
 

@@ -90,10 +90,33 @@ func BySeconds(r *Run) float64 { return max(r.Seconds, 1e-6) }
 // ByIterations is the cost of a run in a profile of iterations.
 func ByIterations(r *Run) float64 { return float64(max(r.Iterations, 1)) }
 
-// Profiles returns each setting's performance profile, after Dolan and Moré, over the complete instances.
+// ByEvaluations is the cost of a run in a profile of evaluations, or NaN if they were not counted.
+func ByEvaluations(r *Run) float64 {
+	e := r.Evaluations
+	if e == nil {
+		return math.NaN()
+	}
+	return float64(max(e.Functions+e.Derivatives+e.Hessians, 1))
+}
+
+// Costed returns the complete instances on which the cost of every solved run is known. On the others,
+// nobody can tell which setting was the cheapest.
+func (s *Sweep) Costed(cost func(*Run) float64) []*Instance {
+	return slices.DeleteFunc(slices.Clone(s.Complete), func(instance *Instance) bool {
+		for i := range instance.Runs {
+			if r := &instance.Runs[i]; r.Solved() && math.IsNaN(cost(r)) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// Profiles returns each setting's performance profile, after Dolan and Moré, over the instances of [Sweep.Costed].
 func (s *Sweep) Profiles(cost func(*Run) float64) [][]Step {
 	ratios := make([][]float64, len(s.Settings))
-	for _, instance := range s.Complete {
+	instances := s.Costed(cost)
+	for _, instance := range instances {
 		least := math.Inf(1)
 		for i := range instance.Runs {
 			if r := &instance.Runs[i]; r.Solved() {
@@ -111,7 +134,7 @@ func (s *Sweep) Profiles(cost func(*Run) float64) [][]Step {
 		slices.Sort(sorted)
 		for i, ratio := range sorted {
 			if i+1 == len(sorted) || sorted[i+1] > ratio {
-				profiles[setting] = append(profiles[setting], Step{ratio, float64(i+1) / float64(len(s.Complete))})
+				profiles[setting] = append(profiles[setting], Step{ratio, float64(i+1) / float64(len(instances))})
 			}
 		}
 	}

@@ -34,6 +34,9 @@ type answerRow struct {
 	Position      *int      `json:"position"`
 	Hardware      string    `json:"hardware"`
 	scaledColumns
+	countColumns
+	Claim  *string `json:"claim"`
+	Output *string `json:"output"`
 	pointColumns
 
 	Trace    []traceRow `json:"trace,omitzero"` // of a stored run
@@ -60,6 +63,14 @@ type scaledColumns struct {
 	KKTScaled *number  `json:"kkt_scaled"`
 	Scope     *string  `json:"scope"`
 	Warnings  []string `json:"warnings"`
+}
+
+// countColumns are null for a run whose evaluations were not counted.
+type countColumns struct {
+	Functions   *int `json:"function_evaluations"`
+	Derivatives *int `json:"derivative_evaluations"`
+	Hessians    *int `json:"hessian_evaluations"`
+	Evaluations *int `json:"evaluations"`
 }
 
 // pointColumns are null for a run without a point.
@@ -93,6 +104,10 @@ func (a Run) row() answerRow {
 		Iterations: r.Iterations, SolveSeconds: r.Elapsed.Seconds(), Attempts: a.Attempts,
 		SolverVersion: a.Version, FinishedAt: a.FinishedAt.UTC(), Hardware: a.Hardware,
 		Algorithm: orNull(a.Method.Name), Setting: orNull(a.Method.Title), Params: json.RawMessage(cmp.Or(a.Method.Params, "null")),
+		Claim: orNull(string(r.Claim)), Output: orNull(r.Output),
+	}
+	if e := r.Evaluations; e != nil {
+		row.countColumns = countColumns{&e.Functions, &e.Derivatives, &e.Hessians, new(e.Functions + e.Derivatives + e.Hessians)}
 	}
 	if a.Sweep != "" {
 		row.Position = &a.Position

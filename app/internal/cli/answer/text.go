@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/solver"
@@ -16,14 +17,21 @@ const (
 	shownColumns = 20
 )
 
-// WriteText prints the verdict, the trace of a stored run, the variables and the outputs.
+// WriteText prints the verdict, the variables and the outputs, and of a stored run also the trace and
+// what its solver printed.
 func (a Run) WriteText(out io.Writer) error {
 	table := display.NewTable(out, display.Left(""), display.Left(""))
 	a.AddIdentity(table)
 	a.addVerdict(table)
 	a.addEffort(table)
-	if err := table.Flush(); err != nil || a.Result.Point == nil {
+	if err := table.Flush(); err != nil {
 		return err
+	}
+	if a.stored() {
+		writePrinted(out, a.Result.Output)
+	}
+	if a.Result.Point == nil {
+		return nil
 	}
 	if a.stored() && len(a.Result.Trace) > 0 {
 		fmt.Fprintln(out)
@@ -33,6 +41,18 @@ func (a Run) WriteText(out io.Writer) error {
 		}
 	}
 	return writeValues(out, a.values())
+}
+
+// writePrinted indents what a solver printed, so that no line of it passes for one of ours.
+func writePrinted(out io.Writer, printed string) {
+	printed = strings.TrimRight(strings.ReplaceAll(printed, "\r\n", "\n"), "\n")
+	if printed == "" {
+		return
+	}
+	fmt.Fprintln(out, "\nThe end of what the solver printed:")
+	for line := range strings.SplitSeq(display.EscapeLines(printed), "\n") {
+		fmt.Fprintln(out, "  |", line)
+	}
 }
 
 // AddIdentity adds the rows that say which run this is.
@@ -62,6 +82,9 @@ func (a Run) addInstance(table *display.Table) {
 func (a Run) addVerdict(table *display.Table) {
 	r := a.Result
 	table.Row("status", string(r.Status))
+	if r.Claim != "" {
+		table.Row("claim", string(r.Claim)+" (the solver's own word)")
+	}
 	if r.Scope != "" {
 		table.Row("scope", string(r.Scope))
 	}
@@ -90,10 +113,22 @@ func (a Run) addEffort(table *display.Table) {
 		return
 	}
 	table.Row("iterations", strconv.Itoa(r.Iterations))
+	if r.Evaluations != nil {
+		table.Row("evaluations", a.Evaluations())
+	}
 	table.Row("time", display.Duration(r.Elapsed))
 	if r.Resumed {
 		table.Row("resumed_from", strconv.Itoa(r.ResumedFrom))
 	}
+}
+
+// Evaluations spells the run's counts, or is empty if it has none.
+func (a Run) Evaluations() string {
+	e := a.Result.Evaluations
+	if e == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s, %s, %s", display.Count(e.Functions, "function"), display.Count(e.Derivatives, "derivative"), display.Count(e.Hessians, "Hessian"))
 }
 
 // TraceTo writes the heading of a trace, and returns what writes a row.

@@ -24,7 +24,7 @@ func PrintOutcome(out io.Writer, progress storage.Progress, rows []storage.Compa
 	if len(rows) == 0 {
 		return nil
 	}
-	fmt.Fprintf(out, "Verdicts: %s\n\n", describeVerdicts(progress.ByStatus))
+	fmt.Fprintf(out, "Verdicts: %s\n%s\n", describeVerdicts(progress.ByStatus), describeClaims(rows))
 	table := display.NewTable(out, display.Left("method"), display.Right("solved"), display.Right("n/a"),
 		display.Right("iterations"), display.Right("time"), display.Right("residual"))
 	for _, row := range rows[:min(len(rows), shownSettings)] {
@@ -44,6 +44,18 @@ func PrintOutcome(out io.Writer, progress storage.Progress, rows []storage.Compa
 	}
 	_, err := fmt.Fprintln(out, "\nIterations, time and KKT residual are medians. n/a: the method does not apply.")
 	return err
+}
+
+// describeClaims is a line on the claims that differ from the verdicts, or empty if none does.
+func describeClaims(rows []storage.Comparison) string {
+	var claims, disputed int
+	for _, row := range rows {
+		claims, disputed = claims+row.Claims, disputed+row.Disputed
+	}
+	if disputed == 0 {
+		return ""
+	}
+	return fmt.Sprintf("The solver's own claim differs from the verdict in %d of %s with a claim; the report lists them.\n", disputed, display.Count(claims, "run"))
 }
 
 // describeVerdicts lists the commonest first.

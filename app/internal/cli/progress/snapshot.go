@@ -117,7 +117,7 @@ func (s *Snapshot) PrintText(out io.Writer, hints hint.Commands) error {
 	if err := cmp.Or(PrintOutcome(out, s.Progress, s.comparison), PrintWarnings(out, s.warnings)); err != nil || !s.sampled() {
 		return err
 	}
-	_, err := fmt.Fprintln(out, "The table is of a sample of the runs, as are any warnings; the views summary and results have them all.")
+	_, err := fmt.Fprintln(out, "The table is of a sample of the runs, as are any counts of claims and warnings; the views summary and results have them all.")
 	return err
 }
 

@@ -1,6 +1,7 @@
 package submit
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -16,13 +17,21 @@ import (
 type topic struct {
 	name, summary string
 	params        []solver.Param
+	freeParams    bool // it takes parameters of any other name too
+	apart         bool // it runs in another process
 }
 
-func algorithmTopic(a *solver.Algorithm) topic { return topic{a.Name, a.Summary, a.Params} }
+func algorithmTopic(a *solver.Algorithm) topic {
+	return topic{a.Name, a.Summary, a.Params, a.FreeParams, a.Installed != nil}
+}
 
-func familyTopic(f *solver.Family) topic { return topic{f.Name, f.Summary, f.Params} }
+func familyTopic(f *solver.Family) topic {
+	return topic{name: f.Name, summary: f.Summary, params: f.Params}
+}
 
 const scalingNote = "\nEvery method also takes scaling: none (the default), or auto to run it on the equilibrated problem.\n"
+
+const apartHeading = "\nThese run in another process, and need their interpreter or solver on the machine:\n"
 
 func algorithmsCommand() *cobra.Command {
 	return catalogCommand("algorithms", "methods", "stabilized-sqsdp", scalingNote, solver.Algorithms(), solver.FindAlgorithm, algorithmTopic)
@@ -48,11 +57,16 @@ func catalogCommand[T any](name, what, example, note string, all []T, find func(
 				describe(found).print(cmd.OutOrStdout())
 				return nil
 			}
-			table := display.NewTable(cmd.OutOrStdout(), display.Left(""), display.Left(""))
+			var own, apart []topic
 			for _, one := range all {
-				table.Row(describe(one).name, describe(one).summary)
+				t := describe(one)
+				if t.apart {
+					apart = append(apart, t)
+				} else {
+					own = append(own, t)
+				}
 			}
-			err := table.Flush()
+			err := cmp.Or(listTopics(cmd.OutOrStdout(), "", own), listTopics(cmd.OutOrStdout(), apartHeading, apart))
 			fmt.Fprint(cmd.OutOrStdout(), note)
 			fmt.Fprintf(cmd.ErrOrStderr(), "\nFor parameters, defaults and ranges: %s\n", hint.For(cmd).Command(name, "NAME"))
 			return err
@@ -64,14 +78,29 @@ func catalogCommand[T any](name, what, example, note string, all []T, find func(
 	return cmd
 }
 
+func listTopics(out io.Writer, heading string, topics []topic) error {
+	if len(topics) == 0 {
+		return nil
+	}
+	fmt.Fprint(out, heading)
+	table := display.NewTable(out, display.Left(""), display.Left(""))
+	for _, t := range topics {
+		table.Row(t.name, t.summary)
+	}
+	return table.Flush()
+}
+
 func (t topic) print(out io.Writer) {
 	fmt.Fprintf(out, "%s\n\n", display.Escape(t.name+": "+t.summary))
-	if len(t.params) == 0 {
+	if len(t.params) == 0 && !t.freeParams {
 		fmt.Fprintln(out, "It has no parameters.")
 	}
 	for _, p := range t.params {
 		heading := fmt.Sprintf("%s: %s; %s", p.Name, p.Allowed(), describeDefault(p))
 		fmt.Fprintf(out, "  %s\n      %s\n", display.Escape(heading), display.Escape(p.Doc))
+	}
+	if t.freeParams {
+		fmt.Fprintf(out, "  any other name: %s\n      the method gets it as you set it\n", solver.Param{Kind: solver.KindFree}.Allowed())
 	}
 }
 

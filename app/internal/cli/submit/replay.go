@@ -139,9 +139,11 @@ func (r *replay) judge(out io.Writer) error {
 		}
 	}
 	row("status", func(a answer.Run) string { return string(a.Result.Status) })
+	row("claim", func(a answer.Run) string { return string(a.Result.Claim) })
 	row("objective", func(a answer.Run) string { return fmt.Sprint(a.Result.Objective) })
 	row("kkt_residual", func(a answer.Run) string { return fmt.Sprintf("%.6e", a.Result.KKT) })
 	row("iterations", func(a answer.Run) string { return strconv.Itoa(a.Result.Iterations) })
+	row("evaluations", answer.Run.Evaluations)
 	row("time", func(a answer.Run) string { return display.Duration(a.Result.Elapsed) })
 	row("solver_version", func(a answer.Run) string { return a.Version })
 	row("message", func(a answer.Run) string { return a.Result.Message })

@@ -22,7 +22,8 @@ func showCommand() *cobra.Command {
 		Use:   "show RUN",
 		Short: "Show a stored run: its result, its trace and its solution",
 		Long: `Show a stored run: its result, its trace, and its solution under the names of
-its variables. RUN is a run_id of the view results, or a unique beginning of one.`,
+its variables. For a program or another solver, it also shows the end of what
+that printed. RUN is a run_id of the view results, or a unique beginning of one.`,
 		Example: `  submit sql "select run_id, setting, instance, seed from results"
   submit show 3fa9c1
   submit show 3fa9c1 --format json --write X=repaired.csv`,

@@ -2,6 +2,7 @@ package submit_test
 
 import (
 	"encoding/json"
+	"errors"
 	"maps"
 	"math"
 	"os"
@@ -69,6 +70,35 @@ func TestShowPrintsARunUnderTheUsersNames(t *testing.T) {
 	const variables = `{"P":[[1,-0.3333333333333333],[-0.3333333333333333,2e-300]],"t":7,"v":[8,"-Infinity"]}`
 	if shown.RunID != id || string(shown.Variables) != variables || len(stored) != 2 || !reflect.DeepEqual(shown.Trace, stored) {
 		t.Errorf("got %s, %s and the trace %v, want the trace %v", shown.RunID, shown.Variables, shown.Trace, stored)
+	}
+}
+
+func TestShowPrintsCountsTheClaimAndHarmlessOutput(t *testing.T) {
+	u := newUser(t)
+	counted, crashed := namedRun(solver.StatusStalled), storage.Run{Result: &solver.Result{Status: solver.StatusError}}
+	counted.Result.Evaluations, counted.Result.Claim = &solver.Evaluations{Functions: 12, Derivatives: 5, Hessians: 1}, solver.StatusKKT
+	crashed.Result.Output = "Traceback\r\nstatus kkt\x1b[2J\r\u009b\n"
+	u.storedRuns("programs", counted, crashed, namedRun(solver.StatusKKT))
+	contains(t, u.output("show", u.runID("0")), "status stalled claim kkt", "evaluations 12 functions, 5 derivatives, 1 Hessian time")
+	contains(t, u.output("show", u.runID("1")), `| Traceback | status kkt\x1b[2J\r\u009b`)
+	if plain := u.output("show", u.runID("2")); strings.Contains(plain, "evaluations") || strings.Contains(plain, "claim") || strings.Contains(plain, "printed") {
+		t.Errorf("a run without any of them shows:\n%s", plain)
+	}
+	contains(t, u.output("status", "programs"), "claim differs from the verdict in 1 of 1 run with a claim")
+
+	for _, position := range []string{"0", "1", "2"} {
+		var shown map[string]any
+		var stored []map[string]any
+		printed := u.output("show", u.runID(position), "--format", "json")
+		query := "select function_evaluations, derivative_evaluations, hessian_evaluations, evaluations, claim, output from results where position = " + position
+		if err := errors.Join(json.Unmarshal([]byte(printed), &shown), json.Unmarshal([]byte(u.output("sql", query, "--format", "json")), &stored)); err != nil {
+			t.Fatal(err)
+		}
+		for column, want := range stored[0] {
+			if got, has := shown[column]; !has || got != want || strings.ContainsAny(printed, "\x1b\u009b") {
+				t.Errorf("%s is not %v in %s", column, want, printed)
+			}
+		}
 	}
 }
 
