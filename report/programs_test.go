@@ -49,13 +49,27 @@ func TestRunsWithoutCountsAreNamed(t *testing.T) {
 		})
 	}
 	some, none := countedFrom(2), countedFrom(4)
-	contains(t, writeAll(t, some), "leaves out 1 of 3 instances", "evaluates it about once", "profile-evaluations")
+	contains(t, writeAll(t, some), "leaves out 1 of 3 instances", "profile-evaluations")
 	contains(t, text(t, some.WriteLaTeX), "& 25.0 (2 runs) & 4.00 & 0 ")
 	contains(t, text(t, some.WriteCSV), "objective_min,function_evaluations_mean,", ",25,4,0,2")
 	contains(t, writeAll(t, none), "There is no profile by evaluations")
 	contains(t, text(t, none.WriteCSV), ",,,,0")
 	if figures := len(none.section("profiles").Blocks); figures != 2 {
 		t.Errorf("there are %d profiles without counts", figures)
+	}
+}
+
+func TestASettingWithoutCountsHasNoLineInTheProfileByEvaluations(t *testing.T) {
+	r := newSite(t).report("algorithms: [auto, {name: ipm, label: whole}]\ninstances: [gaussian-channel]", func(planned sweep.Run, run *storage.Run) {
+		run.Result = &solver.Result{Status: solver.StatusKKT}
+		if planned.SettingIndex == 0 {
+			run.Result.Evaluations = &solver.Evaluations{Functions: 10}
+		}
+	})
+	profiles := r.section("profiles")
+	contains(t, profiles.Intro, "leaves out the settings without counts: whole.")
+	if lines := profiles.Blocks[2].Figure.panels[0].(*chart.Lines).Series; len(lines) != 1 || lines[0].Name != "auto" || lines[0].Y[0] != 1 {
+		t.Errorf("the lines are %+v", lines)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/report/internal/chart"
@@ -62,26 +63,44 @@ func (s *study) profiles() section {
 			"Higher is better. The left end says how often it was the best, and the right end how much it solved at all." + s.plottedNote()}
 	out.addFigure("profile-time", "", s.profilePanels("time", score.BySeconds)...)
 	out.addFigure("profile-iterations", "", s.profilePanels("iterations", score.ByIterations)...)
-	counted := s.Costed(score.ByEvaluations)
-	if len(counted) < len(s.Complete) && !slices.ContainsFunc(counted, hasSolvedRun) {
-		out.Intro += " There is no profile by evaluations, since every solved instance has a solved run without counts."
-		return out
-	}
-	out.addFigure("profile-evaluations", "", s.profilePanels("evaluations", score.ByEvaluations)...)
-	out.Intro += " Evaluations are those of the functions, the derivatives and the Hessians together, and do not depend on the language or the machine. " +
-		"But a solver that takes an affine problem whole evaluates it about once, however hard it then works, so compare such solvers by time."
-	if left := len(s.Complete) - len(counted); left > 0 {
-		out.Intro += fmt.Sprintf(" The profile by evaluations leaves out %d of %s, where a solved run has no counts.", left, display.Count(len(s.Complete), "instance"))
+	if note, drawn := s.evaluationsNote(); drawn {
+		out.addFigure("profile-evaluations", "", s.profilePanels("evaluations", score.ByEvaluations)...)
+		out.Intro += note
+	} else {
+		out.Intro += " There is no profile by evaluations, since the solved runs lack counts."
 	}
 	return out
 }
 
-func hasSolvedRun(instance *score.Instance) bool {
-	return slices.ContainsFunc(instance.Runs, func(r score.Run) bool { return r.Solved() })
+// evaluationsNote says what the profile by evaluations leaves out, and whether enough remains to draw it.
+func (s *study) evaluationsNote() (note string, drawn bool) {
+	const named = 8
+	note = " Evaluations are those of the functions, the derivatives and the Hessians together, and do not depend on the language or the machine. " +
+		"But a method may take an affine problem whole and evaluate it no more, so compare by time there."
+	instances, leftOut := s.Costed(score.ByEvaluations)
+	var labels []string
+	for setting, left := range leftOut {
+		if left {
+			labels = append(labels, s.Settings[setting].Label)
+		}
+	}
+	if len(labels) > named {
+		labels = append(labels[:named], fmt.Sprintf("and %d more", len(labels)-named))
+	}
+	if len(labels) > 0 {
+		note += " The profile by evaluations leaves out the settings without counts: " + strings.Join(labels, "; ") + "."
+	}
+	left := len(s.Complete) - len(instances)
+	if left > 0 {
+		note += fmt.Sprintf(" That profile leaves out %d of %s, where a solved run has no counts.", left, display.Count(len(s.Complete), "instance"))
+	}
+	hasSteps := slices.ContainsFunc(s.Profiles(score.ByEvaluations), func(steps []score.Step) bool { return len(steps) > 0 })
+	return note, hasSteps || left+len(labels) == 0
 }
 
 func (s *study) profilePanels(measure string, cost func(*score.Run) float64) []chart.Panel {
 	profiles, end := s.Profiles(cost), 2.0
+	_, leftOut := s.Costed(cost)
 	for _, setting := range s.plotted {
 		if steps := profiles[setting]; len(steps) > 0 {
 			end = max(end, 1.2*steps[len(steps)-1].Ratio)
@@ -93,7 +112,12 @@ func (s *study) profilePanels(measure string, cost func(*score.Run) float64) []c
 		Y:     chart.Axis{Label: "share of the instances solved"},
 	}
 	like.Y.Include(0, 1)
-	return s.linePanels(like, func(setting int) chart.Series { return staircase(profiles[setting], end) })
+	return s.linePanels(like, func(setting int) chart.Series {
+		if leftOut[setting] {
+			return chart.Series{}
+		}
+		return staircase(profiles[setting], end)
+	})
 }
 
 // staircase draws a profile from 1 to end. Steps too close to tell apart rise as one, at the last of them.

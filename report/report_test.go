@@ -145,7 +145,7 @@ func TestTheReportAgreesWithSQL(t *testing.T) {
 	stored := s.sweep(strings.ReplaceAll(awkwardSpec, strconv.Quote(awkward), "plain"), func(planned sweep.Run, run *storage.Run) {
 		if run.Position%50 != 49 {
 			invented(planned, run)
-			if run.Position%11 == 0 {
+			if run.Position%11 == 0 || planned.SettingIndex == 1 {
 				run.Result.Evaluations = nil
 			}
 		}

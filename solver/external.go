@@ -53,7 +53,7 @@ func (r *run) open(ctx context.Context) (*Result, error) {
 // account returns the method's own account, or for a method within this process, what stands for one.
 func (r *run) account() outside.Account {
 	if r.external == nil {
-		return outside.Account{Iterations: r.result.Iterations + 1, Resumable: true}
+		return outside.Account{Iterations: r.result.Iterations + 1, Counted: true, Resumable: true}
 	}
 	return r.external.Account()
 }

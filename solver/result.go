@@ -83,7 +83,8 @@ type Result struct {
 	Resumed     bool
 	ResumedFrom int       // the iteration of the checkpoint, if Resumed
 	Trace       []Iterate // from iteration 0, the start
-	// Evaluations is nil if they were not counted. A resumed run counts the few that it repeats.
+	// Evaluations is nil if they were not counted, as for a solver that is handed the problem whole.
+	// A resumed run counts the few that it repeats.
 	Evaluations *Evaluations
 	// Claim is what a solver in another process said of its own answer: [StatusKKT], [StatusInfeasible],
 	// [StatusUnbounded], or [StatusNoVerdict] if it gave up. It is empty if the solver said nothing, and it

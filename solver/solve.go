@@ -281,7 +281,7 @@ func (r *run) end(status Status, message string) *Result {
 	result, account := r.result, r.account()
 	result.Status, result.Message, result.Elapsed = status, message, r.elapsed()
 	result.Claim, result.Output = Status(account.Claim), account.Output
-	if !r.uncounted {
+	if account.Counted && !r.uncounted {
 		result.Evaluations = new(r.count)
 	}
 	if result.Point != nil && result.Scope == "" {

@@ -3,6 +3,7 @@ package display
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +18,22 @@ func TestEscape(t *testing.T) {
 	}
 	if got, want := EscapeLines(text), `é\x1b[31m\r`+"\n\t"+`\u009b\u202e\xff`; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAStreamIsSafeHoweverItIsCut(t *testing.T) {
+	const text, want = "é日😀\x1b[2J\r\n\u009b\u202e\r.\xff\xe6", `é日😀\x1b[2J` + "\n" + `\u009b\u202e\r.\xff\xe6` + "\n"
+	for size := 1; size <= len(text); size++ {
+		var got strings.Builder
+		stream := NewStream(&got)
+		for piece := range slices.Chunk([]byte(text), size) {
+			if n, err := stream.Write(piece); n != len(piece) || err != nil {
+				t.Fatal(n, err)
+			}
+		}
+		if err := stream.Flush(); err != nil || got.String() != want {
+			t.Errorf("pieces of %d gave %q and %v, want %q", size, &got, err, want)
+		}
 	}
 }
 

@@ -35,22 +35,24 @@ begin
     end if;
     return query
     with runs as (
-        select setting, instance, seed, status, solved,
-               case measure when 'seconds' then greatest(solve_seconds, 1e-6) when 'iterations' then greatest(iterations, 1)
-                            else greatest(evaluations, 1) end as cost,
-               bool_or(measure = 'evaluations' and solved and evaluations is null) over problem as uncounted,
-               count(*) over problem as finished,
-               bool_or(status in ('kkt', 'unbounded', 'fritz_john')) over problem as feasible
+        select setting, instance, seed,
+               solved and not (status = 'infeasible' and bool_or(status in ('kkt', 'unbounded', 'fritz_john')) over problem) as solved,
+               case when measure = 'seconds' then greatest(solve_seconds, 1e-6) when measure = 'iterations' then greatest(iterations, 1)
+                    when evaluations is not null then greatest(evaluations, 1) end as cost,
+               count(*) over problem as finished
         from results where results.sweep = performance_profile.sweep
         window problem as (partition by instance, seed)),
     complete as (
-        select * from runs where finished = (select count(distinct setting) from runs) and not uncounted),
+        select * from runs where finished = (select count(distinct setting) from runs)),
+    compared as (
+        select *, bool_or(solved and cost is null) over (partition by instance, seed) as uncounted
+        from complete where setting not in (select setting from complete where solved group by setting having count(cost) = 0)),
     ratios as (
         select setting, cost / min(cost) over (partition by instance, seed) as ratio
-        from complete where solved and not (status = 'infeasible' and feasible))
+        from compared where solved and not uncounted)
     select setting, ratio,
            (sum(count(*)) over (partition by setting order by ratio))::float8
-               / (select count(*) / nullif(count(distinct setting), 0) from complete)
+               / (select count(*) / nullif(count(distinct setting), 0) from compared where not uncounted)
     from ratios group by setting, ratio order by setting, ratio;
 end
 $$;

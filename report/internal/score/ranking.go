@@ -99,32 +99,42 @@ func ByEvaluations(r *Run) float64 {
 	return float64(max(e.Functions+e.Derivatives+e.Hessians, 1))
 }
 
-// Costed returns the complete instances on which the cost of every solved run is known. On the others,
+// Costed returns what a profile by a cost can compare. It leaves out each setting whose solved runs all lack
+// that cost. Of the complete instances it keeps those on which every other solved run has it, since elsewhere
 // nobody can tell which setting was the cheapest.
-func (s *Sweep) Costed(cost func(*Run) float64) []*Instance {
+func (s *Sweep) Costed(cost func(*Run) float64) (instances []*Instance, leftOut []bool) {
+	leftOut, known := make([]bool, len(s.Settings)), make([]bool, len(s.Settings))
+	for _, instance := range s.Complete {
+		for i := range instance.Runs {
+			if r := &instance.Runs[i]; r.Solved() {
+				known[r.Setting] = known[r.Setting] || !math.IsNaN(cost(r))
+				leftOut[r.Setting] = !known[r.Setting]
+			}
+		}
+	}
 	return slices.DeleteFunc(slices.Clone(s.Complete), func(instance *Instance) bool {
 		for i := range instance.Runs {
-			if r := &instance.Runs[i]; r.Solved() && math.IsNaN(cost(r)) {
+			if r := &instance.Runs[i]; r.Solved() && !leftOut[r.Setting] && math.IsNaN(cost(r)) {
 				return true
 			}
 		}
 		return false
-	})
+	}), leftOut
 }
 
-// Profiles returns each setting's performance profile, after Dolan and Moré, over the instances of [Sweep.Costed].
+// Profiles returns each setting's performance profile, after Dolan and Moré, over what [Sweep.Costed] keeps.
 func (s *Sweep) Profiles(cost func(*Run) float64) [][]Step {
 	ratios := make([][]float64, len(s.Settings))
-	instances := s.Costed(cost)
+	instances, leftOut := s.Costed(cost)
 	for _, instance := range instances {
 		least := math.Inf(1)
 		for i := range instance.Runs {
-			if r := &instance.Runs[i]; r.Solved() {
+			if r := &instance.Runs[i]; r.Solved() && !leftOut[r.Setting] {
 				least = min(least, cost(r))
 			}
 		}
 		for i := range instance.Runs {
-			if r := &instance.Runs[i]; r.Solved() {
+			if r := &instance.Runs[i]; r.Solved() && !leftOut[r.Setting] {
 				ratios[i] = append(ratios[i], cost(r)/least)
 			}
 		}

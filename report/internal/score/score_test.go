@@ -101,6 +101,17 @@ func TestNotApplicableIsApartAndGainsNoPlace(t *testing.T) {
 	expectProfiles(t, s, nil, []Step{{1, 0.5}}, []Step{{1, 0.5}, {8, 1}})
 }
 
+func TestAProfileByEvaluationsTakesNoMissingCountForZero(t *testing.T) {
+	counted := func(n int) outcome {
+		return outcome{Status: solver.StatusKKT, Evaluations: &solver.Evaluations{Functions: n - 1, Hessians: 1}}
+	}
+	// The last setting has no counts at all, and so is left out. The first lacks them on one instance, which is left out.
+	s := scored(t, []outcome{counted(2), counted(6), kkt(1)}, []outcome{kkt(1), counted(9), kkt(1)}, []outcome{stalled, counted(5), kkt(1)})
+	if got, want := s.Profiles(ByEvaluations), [][]Step{{{1, 0.5}}, {{1, 0.5}, {3, 1}}, nil}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got the profiles %v, want %v", got, want)
+	}
+}
+
 func TestANearlyFeasiblePointRefutesOnlyALocalVerdict(t *testing.T) {
 	proved := infeasible
 	proved.Global = true

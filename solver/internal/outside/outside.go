@@ -13,6 +13,9 @@ type Account struct {
 	// Bare says that the iterate came without multipliers. The driver then writes the best that it finds
 	// into the method's point.
 	Bare bool
+	// Counted says that the evaluations of the problem are a measure of the method's work. They are not for
+	// a solver that is handed the problem whole.
+	Counted bool
 	// Resumable says that the method's state is enough to continue from the current iterate.
 	Resumable bool
 	// Ended is set if the current iterate is the last. It is what the next step would return.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/conesweep/conesweep/app/internal/cli"
 	"github.com/conesweep/conesweep/app/internal/cli/answer"
+	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/sweep"
 )
@@ -29,7 +30,8 @@ func solveCommand() *cobra.Command {
 		Use:   "solve FILE|FAMILY",
 		Short: "Solve one problem, without any service",
 		Long: `Solve one problem, from a file or a family, and print the checked answer.
-It needs no service and stores nothing.
+It needs no service and stores nothing. What a program or another solver
+prints goes to standard error.
 
 --set takes the parameters of the family and of the method. Where both have
 one of a name, write algorithm.NAME for the method's. With --set scaling=auto,
@@ -91,11 +93,13 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 	if err := output.CheckProblem(problem.Structure()); err != nil {
 		return err
 	}
-	options := solver.Options{Output: cmd.ErrOrStderr()}
+	printed := display.NewStream(cmd.ErrOrStderr())
+	options := solver.Options{Output: printed}
 	if f.trace {
 		options.Observe = answer.TraceTo(cmd.ErrOrStderr())
 	}
 	a.Result, err = solver.Solve(cmd.Context(), run.Task(problem), options)
+	_ = printed.Flush() // the answer matters more
 	if err != nil {
 		return err
 	}

@@ -1,16 +1,19 @@
 package submit_test
 
 import (
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/conesweep/conesweep/app/internal/cli"
+	"github.com/conesweep/conesweep/internal/testtool"
 )
 
 // twoBlocks minimizes x subject to [x 1; 1 x] >= 0 and x + 1 >= 0. The answer is
@@ -77,6 +80,25 @@ func TestSolveFailsOnlyForARunInError(t *testing.T) {
 	if !json.Valid([]byte(stdout)) {
 		t.Errorf("not JSON: %s", stdout)
 	}
+}
+
+func TestSolveShowsWhatAProgramDidAndSaid(t *testing.T) {
+	testtool.Find(t, []string{cmp.Or(os.Getenv("CONESWEEP_PYTHON"), "python3")}, "-c", "import numpy")
+	u := newUser(t)
+	liar := u.write("liar.py", `def solve(problem, params):
+    print("\x1b[2Jσ", end="", flush=True)
+    for k in range(3):
+        problem.objective(problem.start + k)
+    problem.claim("infeasible", "trust me")
+    return problem.start + 7
+`)
+	arguments := []string{"solve", u.write("two.dat-s", twoBlocks), "--algorithm", "program", "--set", "algorithm.file=" + liar}
+	stdout, stderr := u.expect(cli.ExitDone, arguments...)
+	contains(t, stdout, "status stalled claim infeasible", "evaluations 3 functions, 0 derivatives, 0 Hessians")
+	if want := `\x1b[2Jσ` + "\n"; stderr != want {
+		t.Errorf("standard error has %q, want %q", stderr, want)
+	}
+	contains(t, u.output(append(arguments, "--format", "json")...), `"evaluations":3,"claim":"infeasible","output":"\u001b[2Jσ"`)
 }
 
 // The nearest correlation matrix has a = 0.7607, the root of 4a^3 = a + 1, and 2a^2 - 1 = 0.1573 off its diagonal.

@@ -15,6 +15,7 @@ import (
 	"github.com/conesweep/conesweep/app/internal/stack"
 	"github.com/conesweep/conesweep/internal/postgres/pgtest"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/external"
 	_ "github.com/conesweep/conesweep/solver/families"
 	_ "github.com/conesweep/conesweep/solver/methods"
 )
@@ -22,11 +23,12 @@ import (
 func TestMain(m *testing.M) {
 	ownworker.ServeIfChild()
 	for _, entry := range os.Environ() {
-		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "CONESWEEP_") {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "CONESWEEP_") && name != "CONESWEEP_PYTHON" {
 			os.Unsetenv(name)
 		}
 	}
 	os.Setenv("CONESWEEP_CONFIG", os.DevNull)
+	external.Register()
 	solver.RegisterAlgorithm(solver.Algorithm{
 		Name:    "panics",
 		Summary: "never starts",
@@ -170,6 +172,9 @@ func TestCatalogShowsEveryParameter(t *testing.T) {
 	for _, a := range solver.Algorithms() {
 		check("algorithms", a.Name, a.Params)
 	}
+	_, apart, _ := strings.Cut(u.output("algorithms"), "run in another process")
+	contains(t, apart, "program your own method")
+	contains(t, u.output("algorithms", "program"), "any other name: ")
 	for _, f := range solver.Families() {
 		check("families", f.Name, f.Params)
 	}

@@ -62,7 +62,10 @@ const (
 
 // New returns a run of a program, which gets those of the parameters that are no files.
 func New(problem *solver.Evaluator, file *solver.File, params solver.Settings) *Method {
-	return &Method{problem: problem, file: file, params: params, point: problem.NewPoint(), asked: problem.NewPoint()}
+	return &Method{
+		problem: problem, file: file, params: params,
+		point: problem.NewPoint(), asked: problem.NewPoint(), account: outside.Account{Counted: true},
+	}
 }
 
 // Point implements solver.Method.
