@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"strings"
 	"time"
+
+	"github.com/conesweep/conesweep/internal/memory"
 )
 
 // Task is one run: a method with its parameters, a problem and limits.
@@ -303,6 +305,9 @@ func stopStatus(err error) Status {
 
 // describePanic describes a recovered panic, with the function that raised it. Call it while recovering.
 func describePanic(cause any) string {
+	if shortage, ok := cause.(*memory.Shortage); ok {
+		return shortage.Error()
+	}
 	var callers [32]uintptr
 	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers[:])])
 	for {
