@@ -1,5 +1,43 @@
 package solver
 
+import (
+	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/matrix"
+)
+
+// Survey returns a problem's structure with the Fill that its derivatives at the start show. That makes the
+// estimates of memory far lower for a large, sparse problem.
+func Survey(problem Problem) (s Structure) {
+	const (
+		leastUnknowns = 1000 // below this, a dense estimate is small enough
+		largeOrder    = 300
+		mostValues    = 1e8
+	)
+	s = problem.Structure()
+	if s.Variables+s.Equalities < leastUnknowns || s.Fill > 0 {
+		return s
+	}
+	for _, shape := range s.Layout {
+		if !shape.Diagonal && shape.Order >= largeOrder && shape.Size() >= s.Variables {
+			return s // such a block is likely to couple all variables, and the look would be costly
+		}
+	}
+	defer func() { _ = recover() }() // the run meets the same panic, and reports it
+	at, hessian := s.NewPoint(), &matrix.Symmetric{}
+	d := Derivatives{make([]float64, s.Variables), &matrix.Sparse{}, matrix.NewOperator(s.Layout)}
+	for i := range at.Y {
+		at.Y[i] = 1
+	}
+	at.Z.Shift(1)
+	problem.Differentiate(at.X, &d)
+	problem.Hessian(at, 1, hessian)
+	shape := schur.Shape{Variables: s.Variables, Equalities: s.Equalities, Operator: d.Operator, Hessian: hessian, Jacobian: d.Jacobian}
+	if cost, isSparse := schur.Predict(shape, mostValues); isSparse {
+		s.Fill = int(cost.Values)
+	}
+	return s
+}
+
 // Footprint estimates the bytes that a run on a problem needs, without the problem itself and without
 // checkpoints. If [Algorithm.Memory] is nil, it is that of DenseMemory(4, 48).
 func (a *Algorithm) Footprint(s Structure) int64 {

@@ -32,6 +32,7 @@ type Structure struct {
 	Warnings   []string      // optional: what may not be as the user means it; every result repeats them
 	Source     Source        // optional: how the user wrote the problem
 	Terms      int           // optional: about how many entries the derivatives of g and X have, for estimates of memory
+	Fill       int           // optional: about how many values a Newton system takes, if it is sparse; see [Survey]
 }
 
 // A Source relates a problem to the text that it was read from.

@@ -3,7 +3,7 @@ package judge
 import (
 	"math"
 
-	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -28,17 +28,13 @@ func Semidefinite(hessian *matrix.Symmetric, variables int) bool {
 			return false
 		}
 	}
-	if n > maxDense {
-		return false
-	}
-	coupled := make([]float64, n*n)
-	for i := range n {
-		coupled[i*n+i] = 1 + 1e-12
-	}
+	coupled := sparse.New(n)
+	coupled.Shift(1)
 	for _, e := range hessian.Entries {
 		if i, k := place[e.Row]-1, place[e.Col]-1; e.Row != e.Col && e.Value != 0 {
-			coupled[max(i, k)*n+min(i, k)] += e.Value / math.Sqrt(diagonal[e.Row]) / math.Sqrt(diagonal[e.Col])
+			coupled.AddAt(i, k, e.Value/math.Sqrt(diagonal[e.Row])/math.Sqrt(diagonal[e.Col]))
 		}
 	}
-	return dense.CholeskyLower(coupled, n)
+	var factor sparse.Cholesky
+	return factor.Cost(coupled).Work <= sparse.DenseCost(maxDense).Work && factor.Factor(coupled, 1e-12)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/probe"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -32,12 +33,12 @@ func (j *Judge) LeastViolation(tolerance float64) bool {
 	}
 
 	weighted, squares := j.newPoint(j.point.X, j.multiplier), j.weighChanges(level)
-	hessian, gradient := make([]float64, n*n), make([]float64, n)
+	hessian, gradient := sparse.New(n), make([]float64, n)
 	curvature := j.problem.Hessian(weighted, 0)
-	curvature.AddTo(hessian, n)
+	hessian.AddEntries(curvature)
 	squares.addTo(hessian)
 	dense.Axpy(-1, j.adjoint, gradient)
-	axes := probe.Axes(hessian, n)
+	axes := probe.Axes(hessian.Full(), n)
 	if axes == nil {
 		return false
 	}

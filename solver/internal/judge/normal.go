@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/blockwise"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -23,9 +24,9 @@ type normal struct {
 	left, right matrix.Blocks    // both psd
 }
 
-// addTo adds the matrix to the lower triangle of m.
-func (s *normal) addTo(m []float64) {
-	new(schur.Normal).AddWeighted(m, s.weights, s.rows, s.unknowns)
+// addTo adds the matrix to m.
+func (s *normal) addTo(m *sparse.Matrix) {
+	new(schur.Normal).AddWeighted(m, s.weights, s.rows)
 	if s.operator == nil {
 		return
 	}
@@ -49,34 +50,42 @@ func (s *normal) addTo(m []float64) {
 // held, or that the matrix does not touch, stay zero.
 func (s *normal) solve(b []float64, held []bool) {
 	n := s.unknowns
-	if n > maxDense {
+	if n > maxDense && !s.isSparse() {
 		s.iterate(b, held)
 		return
 	}
-	m, factor, scale := make([]float64, n*n), make([]float64, n*n), make([]float64, n)
+	m, scale := sparse.New(n), make([]float64, n)
 	s.addTo(m)
-	for i := range n {
-		if m[i*n+i] > 0 && (held == nil || !held[i]) {
-			scale[i] = 1 / math.Sqrt(m[i*n+i])
+	m.Diagonal(scale)
+	for i, v := range scale {
+		scale[i] = 0
+		if v > 0 && (held == nil || !held[i]) {
+			scale[i] = 1 / math.Sqrt(v)
 		}
-		for k := range i + 1 {
-			m[i*n+k] *= scale[i] * scale[k]
-		}
-		m[i*n+i], b[i] = 1, b[i]*scale[i]
+		b[i] *= scale[i]
 	}
-	for shift := 16 * epsilon; shift < 1; shift *= 10 {
-		copy(factor, m)
-		for i := range n {
-			factor[i*n+i] += shift
+	m.Rescale(scale)
+	for i, v := range scale {
+		if v == 0 {
+			m.AddAt(i, i, 1)
 		}
-		if dense.CholeskyLower(factor, n) {
-			dense.CholeskySolve(factor, n, b)
+	}
+	var factor sparse.Cholesky
+	for shift := 16 * epsilon; shift < 1; shift *= 10 {
+		if factor.Factor(m, shift) {
+			factor.Solve(b)
 			break
 		}
 	}
 	for i := range b {
 		b[i] *= scale[i]
 	}
+}
+
+// isSparse reports whether a factorization costs no more than a dense one of the largest order.
+func (s *normal) isSparse() bool {
+	cost, _ := schur.Predict(schur.Shape{Variables: s.unknowns, Operator: s.operator, Squared: s.rows}, maxDense*maxDense)
+	return cost.Work <= sparse.DenseCost(maxDense).Work
 }
 
 // iterate is solve by conjugate gradients, with an estimate of the diagonal as preconditioner.

@@ -4,37 +4,25 @@ import (
 	"context"
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
-// AddDiagonal adds sum_i weights[i] (A_k)_ii (A_l)_ii to each m[k, l], for a diagonal block.
-func (a *Assembler) AddDiagonal(m []float64, block int, weights []float64) {
-	for _, row := range a.blocks[block].parts {
-		weight := weights[row.terms[0].Row]
-		if weight == 0 {
-			continue
-		}
-		for i, s := range row.terms {
-			target, scaled := m[int(s.Variable)*a.variables:], weight*s.Value
-			for _, t := range row.terms[:i+1] {
-				target[t.Variable] += scaled * t.Value
-			}
-		}
-	}
+// AddCongruence adds <A_k, V A_l V> to each entry (k, l), for a full block and a symmetric V.
+func (a *Assembler) AddCongruence(ctx context.Context, sum *sparse.Matrix, block int, v []float64) error {
+	return a.AddProduct(ctx, sum, block, v, v)
 }
 
-// AddCongruence adds <A_k, V A_l V> to each m[k, l], for a full block and a symmetric V.
-func (a *Assembler) AddCongruence(ctx context.Context, m []float64, block int, v []float64) error {
-	return a.AddProduct(ctx, m, block, v, v)
-}
-
-// AddProduct adds <A_k, U A_l V> to each m[k, l], for a full block and symmetric U and V. As in
+// AddProduct adds <A_k, U A_l V> to each entry (k, l), for a full block and symmetric U and V. As in
 // Fujisawa, Kojima and Nakata (1997), each A_k takes the formula that its sparsity makes cheapest.
-func (a *Assembler) AddProduct(ctx context.Context, m []float64, block int, u, v []float64) error {
+func (a *Assembler) AddProduct(ctx context.Context, sum *sparse.Matrix, block int, u, v []float64) error {
 	// How many multiplications in a matrix product take as long as one pair of terms.
 	const pairCost = 30
 	p := &a.blocks[block]
-	n, remaining := p.Order, len(p.terms)
+	if len(p.terms) == 0 {
+		return nil
+	}
+	m, n, remaining := a.target(sum, p), p.Order, len(p.terms)
 	for k, own := range p.parts[:len(p.parts)-len(p.singles)] {
 		if n*len(own.terms) > 1000 && ctx.Err() != nil {
 			return ctx.Err()
@@ -60,7 +48,7 @@ func (a *Assembler) addSingles(ctx context.Context, m []float64, singles []matri
 		}
 		uRow, uCol := u[int(s.Row)*n:][:n], u[int(s.Col)*n:][:n]
 		vRow, vCol := v[int(s.Row)*n:][:n], v[int(s.Col)*n:][:n]
-		row := m[int(s.Variable)*a.variables:]
+		row := m[int(s.Variable)*a.stride:]
 		if &u[0] == &v[0] {
 			for _, t := range singles[:k+1] {
 				row[t.Variable] += 2 * s.Value * t.Value * (uRow[t.Row]*uCol[t.Col] + uRow[t.Col]*uCol[t.Row])
@@ -170,7 +158,7 @@ func (a *Assembler) Congruences(ctx context.Context, block int, c []float64, vis
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		visit(own.variable, a.sandwich(own, c, c, p.Order))
+		visit(p.variable(own.variable), a.sandwich(own, c, c, p.Order))
 	}
 	return nil
 }
@@ -189,4 +177,4 @@ func (a *Assembler) multiply(own part, c []float64, n int) {
 	}
 }
 
-func (a *Assembler) lower(k, l int) int { return max(k, l)*a.variables + min(k, l) }
+func (a *Assembler) lower(k, l int) int { return max(k, l)*a.stride + min(k, l) }

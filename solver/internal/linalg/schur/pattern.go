@@ -1,6 +1,6 @@
 // Package schur assembles the matrices A* D A that Newton's method meets after the matrix multiplier
 // is eliminated: A is the sparse derivative of the constraint, and D acts on one block at a time.
-// Every function adds to the lower triangle of a dense matrix with a row for each variable.
+// Every function adds to a matrix with a row for each variable.
 package schur
 
 import (
@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -15,10 +16,12 @@ import (
 type Assembler struct {
 	variables int
 	blocks    []pattern
+	stride    int // of the square that is being filled: see target
 
 	place                 []int // of a row among those of one part
 	product, picked, work []float64
 	gram, roots           []float64
+	members               []int32
 }
 
 // pattern is one block of the operator.
@@ -27,6 +30,8 @@ type pattern struct {
 	// terms has no two at one place. In a full block, diagonal terms are halved, so that each stands
 	// for Value (e_row e_col' + e_col e_row').
 	terms []matrix.Term
+	// members are the variables of a full block that has only some. Its terms and parts then count among these.
+	members []int32
 	// parts splits the terms: by variable in a full block, the densest first; by row in a diagonal one.
 	parts   []part
 	singles []matrix.Term // the terms of the last parts, which have one each, by variable
@@ -49,11 +54,11 @@ func (a *Assembler) Load(operator *matrix.Operator, variables int) {
 	a.variables = variables
 	a.blocks = grown(a.blocks, len(operator.Layout))
 	for b, shape := range operator.Layout {
-		a.blocks[b].load(shape, operator.Terms[b])
+		a.blocks[b].load(shape, operator.Terms[b], variables)
 	}
 }
 
-func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
+func (p *pattern) load(shape matrix.Shape, terms []matrix.Term, variables int) {
 	p.Shape, p.terms, p.parts = shape, append(p.terms[:0], terms...), p.parts[:0]
 	group := func(t matrix.Term) int32 { return t.Variable }
 	order := func(s, t matrix.Term) int {
@@ -65,6 +70,7 @@ func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
 	}
 	slices.SortFunc(p.terms, order)
 	p.merge(order)
+	p.renumber(variables)
 
 	p.rows, p.columns = slices.Grow(p.rows[:0], 2*len(p.terms)), p.columns[:0]
 	for rest := p.terms; len(rest) > 0; {
@@ -84,6 +90,48 @@ func (p *pattern) load(shape matrix.Shape, terms []matrix.Term) {
 			}
 		}
 	}
+}
+
+// renumber lists the members of a full block, unless it may as well be added to a dense matrix.
+func (p *pattern) renumber(variables int) {
+	p.members = p.members[:0]
+	if p.Diagonal || variables <= sparse.Small {
+		return
+	}
+	for i, t := range p.terms {
+		if i == 0 || t.Variable != p.terms[i-1].Variable {
+			p.members = append(p.members, t.Variable)
+		}
+	}
+	if 4*len(p.members) > 3*variables {
+		p.members = p.members[:0]
+		return
+	}
+	place := int32(0)
+	for i, t := range p.terms {
+		if t.Variable != p.members[place] {
+			place++
+		}
+		p.terms[i].Variable = place
+	}
+}
+
+// variable returns the variable for which a number in the terms stands.
+func (p *pattern) variable(number int) int {
+	if len(p.members) == 0 {
+		return number
+	}
+	return int(p.members[number])
+}
+
+// target returns the square to which a full block with terms adds its share, and sets the stride to its order.
+func (a *Assembler) target(sum *sparse.Matrix, p *pattern) []float64 {
+	if len(p.members) == 0 {
+		a.stride = a.variables
+		return sum.Dense()
+	}
+	a.stride = len(p.members)
+	return sum.AddClique(p.members)
 }
 
 // merge adds up sorted terms at the same place, and drops zeros.
@@ -158,7 +206,7 @@ func (a *Assembler) Norms(block int, visit func(variable int, norm float64)) {
 	}
 	for _, t := range p.terms {
 		if square := squares[t.Variable]; square > 0 {
-			visit(int(t.Variable), math.Sqrt(square))
+			visit(p.variable(int(t.Variable)), math.Sqrt(square))
 			squares[t.Variable] = 0
 		}
 	}

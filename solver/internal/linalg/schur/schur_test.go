@@ -1,13 +1,16 @@
 package schur
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -58,8 +61,9 @@ func product(factors ...mat.Matrix) []float64 {
 	return p.RawMatrix().Data
 }
 
-func checkLower(t *testing.T, what string, got []float64, variables int, want func(k, l int) float64) {
+func checkLower(t *testing.T, what string, sum *sparse.Matrix, variables int, want func(k, l int) float64) {
 	t.Helper()
+	got := sum.Full()
 	scale := 1 + floats.Norm(got, math.Inf(1))
 	for k := range variables {
 		for l := range k + 1 {
@@ -78,7 +82,7 @@ func TestFullBlocksAgreeWithDenseFormulas(t *testing.T) {
 		operator, full := mixedOperator(random, n, variables)
 		a.Load(operator, variables)
 
-		v, m := randomSymmetric(random, n), make([]float64, variables*variables)
+		v, m := randomSymmetric(random, n), sparse.New(variables)
 		if err := a.AddCongruence(t.Context(), m, 0, v.RawMatrix().Data); err != nil {
 			t.Fatal(err)
 		}
@@ -87,7 +91,7 @@ func TestFullBlocksAgreeWithDenseFormulas(t *testing.T) {
 		})
 
 		u := randomSymmetric(random, n)
-		clear(m)
+		m.Reset()
 		if err := a.AddProduct(t.Context(), m, 0, u.RawMatrix().Data, v.RawMatrix().Data); err != nil {
 			t.Fatal(err)
 		}
@@ -97,7 +101,7 @@ func TestFullBlocksAgreeWithDenseFormulas(t *testing.T) {
 
 		basis, weights := randomMatrix(random, n, n), randomSymmetric(random, n)
 		weights.Apply(func(i, j int, w float64) float64 { return math.Abs(w) * float64(min(max(i, j), 1)) }, weights)
-		clear(m)
+		m.Reset()
 		if err := a.AddWeighted(t.Context(), m, 0, basis.RawMatrix().Data, weights.RawMatrix().Data); err != nil {
 			t.Fatal(err)
 		}
@@ -124,7 +128,58 @@ func TestNormalIsTheGramMatrixOfTheColumns(t *testing.T) {
 	}
 	j := mat.NewDense(rows, variables, nil)
 	jacobian.AddTo(j.RawMatrix().Data, variables)
-	m, want := make([]float64, variables*variables), product(j.T(), j)
-	new(Normal).Add(m, 3, &jacobian, rows, variables)
+	m, want := sparse.New(variables), product(j.T(), j)
+	new(Normal).Add(m, 3, &jacobian, rows)
 	checkLower(t, "3 J'J", m, variables, func(k, l int) float64 { return 3 * want[k*variables+l] })
+}
+
+// The same operator is assembled on 13 variables, and spread over 400, where it is one clique of a sparse sum.
+func TestABlockOnFewVariablesKeepsTheSumSparse(t *testing.T) {
+	const few, apart, all, n = 13, 30, 400, 5
+	random := rand.New(rand.NewPCG(5, 6))
+	operator, _ := mixedOperator(random, n, few)
+	spread := matrix.NewOperator(operator.Layout)
+	for _, term := range operator.Terms[0] {
+		spread.Add(apart*int(term.Variable), 0, int(term.Row), int(term.Col), term.Value)
+	}
+	u, v, weights := randomSymmetric(random, n).RawMatrix().Data, randomSymmetric(random, n).RawMatrix().Data, slices.Repeat([]float64{2}, n*n)
+	assemble := func(operator *matrix.Operator, variables int) *sparse.Matrix {
+		var a Assembler
+		a.Load(operator, variables)
+		m := sparse.New(variables)
+		if err := errors.Join(a.AddProduct(t.Context(), m, 0, u, v), a.AddWeighted(t.Context(), m, 0, u, weights),
+			a.AddByRows(t.Context(), m, 0, u, func(_ int, kernel []float64) { copy(kernel, v) })); err != nil {
+			t.Fatal(err)
+		}
+		return m
+	}
+	want, got := assemble(operator, few).Full(), assemble(spread, all)
+	if got.IsDense() {
+		t.Error("the sum is dense")
+	}
+	checkLower(t, "spread", got, all, func(k, l int) float64 {
+		if k%apart != 0 || l%apart != 0 || k >= few*apart {
+			return 0
+		}
+		return want[k/apart*few+l/apart]
+	})
+}
+
+func TestALongRowKeepsTheSystemSparse(t *testing.T) {
+	const n = 600
+	jacobian, j := &matrix.Sparse{}, mat.NewDense(n+1, n, nil)
+	for k := range n {
+		jacobian.Add(k, k, 2)
+		jacobian.Add(k, (k+1)%n, float64(k%3))
+		jacobian.Add(n, k, float64(k))
+	}
+	if cost, isSparse := Predict(Shape{Variables: n, Squared: jacobian}, n*n); !isSparse || cost.Values > n*n/4 {
+		t.Errorf("the predicted cost is %+v", cost)
+	}
+	jacobian.AddTo(j.RawMatrix().Data, n)
+	m, want := sparse.New(n), product(j.T(), j)
+	if new(Normal).Add(m, 3, jacobian, n+1); m.IsDense() {
+		t.Error("the sum is dense")
+	}
+	checkLower(t, "3 J'J", m, n, func(k, l int) float64 { return 3 * want[k*n+l] })
 }

@@ -6,16 +6,20 @@ import (
 	"slices"
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
-// AddWeighted adds sum_ij weights[i, j] (B A_k B')_ij (B A_l B')_ij to each m[k, l], for a full block.
+// AddWeighted adds sum_ij weights[i, j] (B A_k B')_ij (B A_l B')_ij to each entry (k, l), for a full block.
 // The weights are symmetric and not negative; the rows of B are usually eigenvectors.
-func (a *Assembler) AddWeighted(ctx context.Context, m []float64, block int, basis, weights []float64) error {
+func (a *Assembler) AddWeighted(ctx context.Context, sum *sparse.Matrix, block int, basis, weights []float64) error {
 	// The flattened matrices are built a panel of rows at a time, which bounds the memory.
 	const panelValues = 1 << 18
 	p := &a.blocks[block]
-	n, count := p.Order, len(p.parts)
+	if len(p.terms) == 0 {
+		return nil
+	}
+	m, n, count := a.target(sum, p), p.Order, len(p.parts)
 	a.picked = grown(a.picked, n*n)
 	for i := range n {
 		for j := range n {
@@ -23,7 +27,7 @@ func (a *Assembler) AddWeighted(ctx context.Context, m []float64, block int, bas
 		}
 	}
 	// Where part k belongs to variable k, the sum goes straight into m.
-	gram, direct := m, count == a.variables && slices.IsSortedFunc(p.parts, func(s, t part) int { return s.variable - t.variable })
+	gram, direct := m, count == a.stride && slices.IsSortedFunc(p.parts, func(s, t part) int { return s.variable - t.variable })
 	if !direct {
 		a.gram = grown(a.gram, count*count)
 		gram = a.gram
@@ -93,11 +97,14 @@ func (a *Assembler) flattenSingle(flat []float64, t matrix.Term, n, first, end i
 	}
 }
 
-// AddByRows adds sum_i r_ik' K_i r_il to each m[k, l], for a full block, where r_ik is row i of
+// AddByRows adds sum_i r_ik' K_i r_il to each entry (k, l), for a full block, where r_ik is row i of
 // B A_k B' and kernel writes the symmetric K_i. Second derivatives of matrix functions have this form.
-func (a *Assembler) AddByRows(ctx context.Context, m []float64, block int, basis []float64, kernel func(i int, dst []float64)) error {
+func (a *Assembler) AddByRows(ctx context.Context, sum *sparse.Matrix, block int, basis []float64, kernel func(i int, dst []float64)) error {
 	p := &a.blocks[block]
-	n, count := p.Order, len(p.parts)
+	if len(p.terms) == 0 {
+		return nil
+	}
+	m, n, count := a.target(sum, p), p.Order, len(p.parts)
 	a.picked, a.gram = grown(a.picked, n*n), grown(a.gram, count*count)
 	a.work, a.product = grown(a.work, count*n), grown(a.product, count*n)
 	for i := range n {

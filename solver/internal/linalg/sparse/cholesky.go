@@ -14,6 +14,14 @@ type Cholesky struct {
 	factor []float64
 }
 
+// Cost returns what Factor would take.
+func (c *Cholesky) Cost(m *Matrix) Cost {
+	if c.ldl.Pays(System{M: m}) {
+		return c.ldl.cost
+	}
+	return DenseCost(m.n)
+}
+
 // Factor factors m + shift I, and reports whether that is positive definite. m must not change until the last Solve.
 func (c *Cholesky) Factor(m *Matrix, shift float64) bool {
 	c.sparse = c.ldl.Pays(System{M: m, Shift: shift})

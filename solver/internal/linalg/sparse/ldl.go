@@ -25,10 +25,9 @@ const (
 	Convex Rule = iota
 	// Mend is for an M that is semidefinite but for rounding errors. It replaces such pivots.
 	Mend
-	// Guard is Mend with a higher threshold, for an M that is nearly singular where the equalities are not.
+	// Guard is for any M, also one that is nearly singular where the equalities are not. It takes pivots of
+	// either sign, and with equalities it replaces all that have lost half their digits.
 	Guard
-	// Indefinite takes pivots of either sign.
-	Indefinite
 )
 
 // LDL factors a [System] whose M is not dense, in an order that is fixed in advance. Each long row of M becomes an
@@ -163,7 +162,7 @@ func (f *LDL) pivot(unknown int32, pivot float64) float64 {
 		least = 1e-13
 	}
 	size := f.sizes[unknown]
-	if math.Abs(pivot) < least*size || sign*pivot < 0 && (f.rule == Mend || f.rule == Guard) {
+	if math.Abs(pivot) < least*size || sign*pivot < 0 && f.rule == Mend {
 		pivot = sign * max(substitute*size, math.Abs(pivot))
 	}
 	if pivot < 0 {
@@ -181,7 +180,7 @@ func (f *LDL) Solve(a, b []float64) {
 	f.solveOnce(f.solution)
 	copy(a, f.solution)
 	copy(b, f.solution[n:])
-	if f.size == n && f.rule != Indefinite {
+	if f.size == n && f.rule != Guard {
 		return // Cholesky's method is stable
 	}
 	best, enough := math.Inf(1), 1e-14*f.norm(f.given)

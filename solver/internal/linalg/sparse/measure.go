@@ -94,3 +94,32 @@ func (m *Matrix) MaxAbs() float64 {
 	})
 	return max(largest, dense.MaxAbs(diagonal))
 }
+
+// Rescale multiplies each row and each column by its factor.
+func (m *Matrix) Rescale(factors []float64) {
+	if m.isDense {
+		lower := m.Dense()
+		for i, factor := range factors {
+			for j, other := range factors[:i+1] {
+				lower[i*m.n+j] *= factor * other
+			}
+		}
+		return
+	}
+	for i, factor := range factors {
+		m.diagonal[i] *= factor * factor
+	}
+	for i, e := range m.entries {
+		m.entries[i].Value *= factors[e.Row] * factors[e.Col]
+	}
+	m.eachClique(func(members []int32, values []float64) {
+		for i, row := range members {
+			for j, col := range members[:i+1] {
+				values[i*len(members)+j] *= factors[row] * factors[col]
+			}
+		}
+	})
+	for i, e := range m.long.Entries {
+		m.long.Entries[i].Value *= factors[e.Col]
+	}
+}

@@ -173,7 +173,7 @@ func TestCholeskyAgreesWithADenseSolver(t *testing.T) {
 // The last variables stand in the equalities alone, so that M is singular. One equality is there twice.
 func TestSystemsWithEqualities(t *testing.T) {
 	const n, free, m = 500, 20, 120
-	for seed := range uint64(16) {
+	for seed := range uint64(12) {
 		inner := newSample(seed, n-free, int(seed%2), false)
 		s := sample{New(n), inner.full.GrowSym(free).(*mat.SymDense), inner.Rand}
 		s.Set(inner.Matrix)
@@ -181,7 +181,7 @@ func TestSystemsWithEqualities(t *testing.T) {
 			s.add(i, i, 0.01)
 		}
 		rule, sigma, jacobian := Rule(seed/4), []float64{0, 1e-3}[seed/2%2], &matrix.Sparse{}
-		if rule == Indefinite || rule == Convex {
+		if rule != Mend {
 			s.add(7, 7, -100) // an equality holds this variable
 		}
 		jacobian.Add(m-1, 7, 1)

@@ -199,7 +199,7 @@ func (m *auto) stepPhase(ctx context.Context, notes *solver.Notes) error {
 // begin starts the current phase at m.from.
 func (m *auto) begin() (err error) {
 	current := m.phases()[m.index]
-	if err := roomFor(current, m.problem.Structure); err != nil {
+	if err := roomFor(current, m.problem.Structure, m.traits); err != nil {
 		return err
 	}
 	m.units, m.between = current.units(m), m.problem.NewPoint()

@@ -20,7 +20,7 @@ func plan(problem *solver.Evaluator, t traits, criterion solver.Criterion) []pha
 	if criterion != solver.Scaled {
 		first, second = second, first
 	}
-	fits, conic := problem.Variables+problem.Equalities <= maxDense, problem.Affine && problem.Quadratic && t.convex
+	fits, conic := t.fits, problem.Affine && problem.Quadratic && t.convex
 	add(!fits || t.matrixFree(), newtonCG, newtonCG.warm().when(unsolved))
 	if !fits {
 		return phases

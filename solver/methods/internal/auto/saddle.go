@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/internal/probe"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
@@ -34,7 +35,7 @@ func findExits(units *solver.Equilibrated, solution *solver.Point) []float64 {
 	if problem.Variables > maxCurved || curvesUpwards(problem, p) {
 		return nil
 	}
-	axes := nonconvexAxes(penalizedHessian(problem, p), problem.Variables)
+	axes := nonconvexAxes(penalizedHessian(problem, p))
 	if len(axes) == 0 {
 		return nil
 	}
@@ -77,12 +78,12 @@ func curvesUpwards(problem *solver.Evaluator, p *solver.Point) bool {
 
 // penalizedHessian returns the Hessian of the Lagrangian, plus large penalties on the equalities and on the
 // constraints with a multiplier. Between Z and the slack part of X, the same term is the cone's curvature.
-func penalizedHessian(problem *solver.Evaluator, p *solver.Point) []float64 {
+func penalizedHessian(problem *solver.Evaluator, p *solver.Point) *sparse.Matrix {
 	const give = 1e-7
 	n, d := problem.Variables, problem.Derivatives(p.X)
-	hessian := make([]float64, n*n)
-	problem.Hessian(p, 1).AddTo(hessian, n)
-	new(schur.Normal).Add(hessian, 1/give, d.Jacobian, problem.Equalities, n)
+	hessian := sparse.New(n)
+	hessian.AddEntries(problem.Hessian(p, 1))
+	new(schur.Normal).Add(hessian, 1/give, d.Jacobian, problem.Equalities)
 	inverse := problem.Values(p.X).Matrix.Clone()
 	new(spectral.Workspace).Map(inverse, func(slack float64) float64 { return 2 / (max(slack, 0) + give) })
 	var assembler schur.Assembler
@@ -103,15 +104,14 @@ func penalizedHessian(problem *solver.Evaluator, p *solver.Point) []float64 {
 
 // nonconvexAxes returns the eigenvectors of a Hessian along which it is not clearly convex, the least
 // first. A curvature that is too slight to trust is given as 0.
-func nonconvexAxes(hessian []float64, n int) []probe.Axis {
+func nonconvexAxes(hessian *sparse.Matrix) []probe.Axis {
 	const maxAxes = 20
-	dense.Mirror(hessian, n)
-	vectors := slices.Clone(hessian)
-	for i := range n {
-		vectors[i*n+i] -= slight
+	if new(sparse.Cholesky).Factor(hessian, -slight) {
+		return nil
 	}
-	values := make([]float64, n)
-	if dense.CholeskyLower(vectors, n) || !new(dense.Eigen).Decompose(hessian, n, values, vectors) {
+	n := hessian.Order()
+	values, vectors := make([]float64, n), make([]float64, n*n)
+	if !new(dense.Eigen).Decompose(hessian.Full(), n, values, vectors) {
 		return nil
 	}
 	var axes []probe.Axis
@@ -137,11 +137,11 @@ func downhill(f descent.Function, x []float64, axes []probe.Axis) []float64 {
 
 // leaveSaddle moves x to a lower point of a function, if x is a stationary point and no minimum.
 func leaveSaddle(ctx context.Context, f descent.Function, x []float64) (left bool, err error) {
-	hessian := make([]float64, len(x)*len(x))
+	hessian := sparse.New(len(x))
 	if err := f.Hessian(ctx, hessian, x); err != nil {
 		return false, err
 	}
-	lower := downhill(f, x, nonconvexAxes(hessian, len(x)))
+	lower := downhill(f, x, nonconvexAxes(hessian))
 	copy(x, lower)
 	return lower != nil, nil
 }

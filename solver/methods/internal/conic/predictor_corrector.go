@@ -5,12 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/room"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/hkm"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/qsdp"
 )
@@ -26,7 +27,7 @@ var PredictorCorrector = solver.Algorithm{
 	Summary: "Mehrotra's interior-point method, for affine constraints and a convex quadratic objective",
 	Params:  bind.Params(new(predictorCorrectorParams).declare),
 	New:     newPredictorCorrector,
-	Memory:  solver.DenseMemory(4, 48),
+	Memory:  footprint.Newton(4, 48),
 }
 
 type predictorCorrectorParams struct {
@@ -101,22 +102,18 @@ func (m *predictorCorrector) startSolver() {
 }
 
 // convexHessian returns the objective's Hessian, nil if it is zero, and whether it is psd up to rounding.
-func convexHessian(problem *solver.Evaluator, at *solver.Point) ([]float64, bool) {
-	n, sparse := problem.Variables, problem.Hessian(at, 1)
-	if len(sparse.Entries) == 0 {
+func convexHessian(problem *solver.Evaluator, at *solver.Point) (*sparse.Matrix, bool) {
+	entries := problem.Hessian(at, 1)
+	if len(entries.Entries) == 0 {
 		return nil, true
 	}
-	hessian := make([]float64, n*n)
-	sparse.AddTo(hessian, n)
-	slack := 1e-12 * dense.MaxAbs(hessian)
+	hessian := sparse.New(problem.Variables)
+	hessian.AddEntries(entries)
+	slack := 1e-12 * hessian.MaxAbs()
 	if slack == 0 {
 		return nil, true
 	}
-	factor := slices.Clone(hessian)
-	for i := range n {
-		factor[i*n+i] += slack
-	}
-	return hessian, dense.Cholesky(factor, n)
+	return hessian, new(sparse.Cholesky).Factor(hessian, slack)
 }
 
 func (m *predictorCorrector) Point() *solver.Point {

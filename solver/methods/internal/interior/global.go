@@ -12,6 +12,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/curvature"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	progress "github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/phase1"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/primaldual"
@@ -34,7 +35,7 @@ var IPM = solver.Algorithm{
 		bind.Fill(params.declareIPM, settings)
 		return newIPM(problem, params), nil
 	},
-	Memory: solver.DenseMemory(7, 52),
+	Memory: footprint.Newton(7, 52),
 }
 
 // Shifted is [IPM] with the equalities relaxed to g + mu y = 0. Its merit function can then penalize them
@@ -52,7 +53,7 @@ var Shifted = solver.Algorithm{
 		m.merit = newSmoothMerit(m.newton, params)
 		return m, nil
 	},
-	Memory: solver.DenseMemory(7, 52),
+	Memory: footprint.Newton(7, 52),
 }
 
 // shortestStep is the step length below which the line search has failed.
@@ -170,7 +171,7 @@ func (m *global) findDirection(ctx context.Context, notes *solver.Notes) error {
 	}
 	jacobian, shift := m.problem.Derivatives(m.point.X).Jacobian, m.merit.shift(m.barrier)
 	for _, least := range []float64{0, leastShift} {
-		m.newton.System.Shift(least)
+		m.newton.System.M.Shift(least)
 		damping, ok := m.newton.System.FactorConvex(jacobian, shift, m.damping)
 		if !ok {
 			return primaldual.ErrSingular

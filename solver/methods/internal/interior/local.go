@@ -90,7 +90,7 @@ func (m *local) Step(ctx context.Context, notes *solver.Notes) error {
 	notes.Number("barrier", m.barrier)
 
 	if m.unscaled != nil {
-		if err := m.unscaled.solve(ctx, m.point, m.hessian.At(m.point, 1), m.barrier); err != nil {
+		if err := m.unscaled.solve(ctx, m.point, m.hessian.At(m.point, 1).Full(), m.barrier); err != nil {
 			return err
 		}
 		return m.unitStep(m.unscaled.step)
@@ -108,7 +108,7 @@ func (m *local) scaledStep(ctx context.Context) error {
 	if err := m.newton.Assemble(ctx, m.point, m.hessian.At(m.point, 1)); err != nil {
 		return err
 	}
-	if !m.newton.System.FactorPivoted(m.problem.Derivatives(m.point.X).Jacobian, 0) {
+	if !m.newton.System.FactorCarefully(m.problem.Derivatives(m.point.X).Jacobian, 0) {
 		return primaldual.ErrSingular
 	}
 	if err := m.newton.Solve(m.point, m.barrier, 0); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/blockwise"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
+	"github.com/conesweep/conesweep/solver/internal/room"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/primaldual"
 )
@@ -29,7 +30,7 @@ func newUnscaledNewton(problem *solver.Evaluator) *unscaledNewton {
 	return &unscaledNewton{
 		problem: problem, step: problem.NewPoint(), spectrum: spectral.NewDecomposition(problem.Layout),
 		image: matrix.NewBlocks(problem.Layout), spare: matrix.NewBlocks(problem.Layout),
-		system: make([]float64, size*size), column: make([]float64, size),
+		system: room.Floats("the matrix of the AHO direction", size*size), column: make([]float64, size),
 	}
 }
 

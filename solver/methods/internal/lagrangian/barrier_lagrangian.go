@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -112,16 +113,16 @@ func (f *barrierLagrangian) Gradient(dst, x []float64) {
 }
 
 // Hessian is that of the Lagrangian at the estimate, less the second derivative of <Phi(X), Z> in X.
-func (f *barrierLagrangian) Hessian(ctx context.Context, dst, x []float64) error {
+func (f *barrierLagrangian) Hessian(ctx context.Context, dst *sparse.Matrix, x []float64) error {
 	n, d, scale := f.problem.Variables, f.problem.Derivatives(x), 2/f.penalty
-	f.problem.Hessian(f.estimate(x), 1).AddTo(dst, n)
+	dst.AddEntries(f.problem.Hessian(f.estimate(x), 1))
 
 	f.weights = append(f.weights[:0], make([]float64, f.problem.Equalities)...)
 	for i, multiplier := range f.sides {
 		u := 1 + f.side(f.problem.Values(x), i)
 		f.weights[i/2] += scale * multiplier * f.phi.bend(u, u, u)
 	}
-	f.normal.AddWeighted(dst, f.weights, d.Jacobian, n)
+	f.normal.AddWeighted(dst, f.weights, d.Jacobian)
 
 	f.assembler.Load(d.Operator, n)
 	_, closedForm := f.phi.(hyperbolic)

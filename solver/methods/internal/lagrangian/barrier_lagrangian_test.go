@@ -10,7 +10,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	_ "github.com/conesweep/conesweep/solver/families"
-	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
@@ -37,7 +37,7 @@ func TestDerivativesOfTheLagrangians(t *testing.T) {
 		functions[name] = f
 	}
 	for name, f := range functions {
-		gradient, hessian, differenced := make([]float64, n), make([]float64, n*n), mat.NewDense(n, n, nil)
+		gradient, hessian, differenced := make([]float64, n), sparse.New(n), mat.NewDense(n, n, nil)
 		f.Gradient(gradient, x)
 		if want := fd.Gradient(nil, f.Value, x, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-7) {
 			t.Errorf("%s: gradient %v, want %v", name, gradient, want)
@@ -45,10 +45,9 @@ func TestDerivativesOfTheLagrangians(t *testing.T) {
 		if err := f.Hessian(t.Context(), hessian, x); err != nil {
 			t.Fatal(err)
 		}
-		dense.Mirror(hessian, n)
 		fd.Jacobian(differenced, f.Gradient, x, &fd.JacobianSettings{Formula: fd.Central})
-		if want := differenced.RawMatrix().Data; !floats.EqualApprox(hessian, want, 1e-7) {
-			t.Errorf("%s: Hessian %v, want %v", name, hessian, want)
+		if want := differenced.RawMatrix().Data; !floats.EqualApprox(hessian.Full(), want, 1e-7) {
+			t.Errorf("%s: Hessian %v, want %v", name, hessian.Full(), want)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -24,7 +25,7 @@ var ModifiedBarrier = solver.Algorithm{
 	Summary: "augmented Lagrangian method on Polyak's modified barrier, as in PENNON",
 	Params:  bind.Params(new(modifiedBarrierParams).declare),
 	New:     newModifiedBarrier,
-	Memory:  solver.DenseMemory(3, 40),
+	Memory:  footprint.Newton(3, 40),
 }
 
 type modifiedBarrierParams struct {

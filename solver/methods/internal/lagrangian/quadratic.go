@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/bind"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -21,7 +22,7 @@ var Quadratic = solver.Algorithm{
 	Summary: "augmented Lagrangian method with a quadratic penalty",
 	Params:  bind.Params(new(quadraticParams).declare),
 	New:     newQuadratic,
-	Memory:  solver.DenseMemory(3, 48),
+	Memory:  footprint.Newton(3, 48),
 }
 
 type quadraticParams struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -24,7 +25,7 @@ var Safeguarded = solver.Algorithm{
 	Summary: "augmented Lagrangian method with multipliers projected on bounded sets",
 	Params:  bind.Params(new(safeguardedParams).declare),
 	New:     newSafeguarded,
-	Memory:  solver.DenseMemory(3, 52),
+	Memory:  footprint.Newton(3, 52),
 }
 
 type safeguardedParams struct {

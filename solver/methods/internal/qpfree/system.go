@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/saddle"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -47,13 +48,13 @@ func newSystem(problem *solver.Evaluator) *system {
 
 // factor sets the matrix up at an interior point. scaling turns a diagonal entry of the point's Z, in
 // the eigenvectors of X, into the eigenvalue of Lambda-bar.
-func (s *system) factor(ctx context.Context, at *solver.Point, hessian []float64, scaling func(float64) float64) error {
+func (s *system) factor(ctx context.Context, at *solver.Point, hessian *sparse.Matrix, scaling func(float64) float64) error {
 	s.x = at.X
 	derivatives := s.problem.Derivatives(s.x)
 	s.basis.Of(s.problem.Values(s.x).Matrix)
 	copy(s.work.Data, at.Z.Data)
 	s.basis.IntoBasis(s.work)
-	copy(s.saddle.M, hessian)
+	s.saddle.M.Set(hessian)
 	s.assembler.Load(derivatives.Operator, len(s.x))
 	for b, weights := range s.weights.Block {
 		s.lambda = s.lambda[:0]

@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/elastic"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 )
 
 // Linearization minimizes the objective plus rho times the violation. Each step minimizes the linearization
@@ -31,7 +32,7 @@ var Linearization = solver.Algorithm{
 	Summary: "first-order method on the exact l1 penalty function, with a proximal weight driven by a ratio test",
 	Params:  bind.Params(new(linearizationParams).declare),
 	New:     newLinearization,
-	Memory:  solver.DenseMemory(7, 56),
+	Memory:  footprint.Newton(7, 56),
 }
 
 type linearizationParams struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/room"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/elastic"
 )
@@ -81,6 +82,7 @@ func (r *restoration) step(ctx context.Context, p *solver.Point, notes *solver.N
 func (r *restoration) escape(ctx context.Context, p *solver.Point, notes *solver.Notes) (bool, error) {
 	const leastGain = 1e-6 // of the violation
 	n, violation := len(p.X), r.subproblem.At(p.X)
+	room.Must("the search for a way out of a saddle point", 4*8*int64(n*n))
 	hessian, values, vectors, trial := make([]float64, n*n), make([]float64, n), make([]float64, n*n), make([]float64, n)
 	r.problem.Hessian(p, 0).AddTo(hessian, n)
 	if n == 0 || !new(dense.Eigen).Decompose(hessian, n, values, vectors) || values[0] >= 0 {

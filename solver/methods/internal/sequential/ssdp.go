@@ -10,6 +10,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -30,7 +31,7 @@ var SSDP = solver.Algorithm{
 	Summary: "sequential SDP method, with a line search on Han's penalty function or with full steps",
 	Params:  bind.Params(new(ssdpParams).declare),
 	New:     newSSDP,
-	Memory:  solver.DenseMemory(10, 76),
+	Memory:  footprint.Newton(10, 76),
 }
 
 type ssdpParams struct {

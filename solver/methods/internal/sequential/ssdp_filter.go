@@ -9,6 +9,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -27,7 +28,7 @@ var Filter = solver.Algorithm{
 	Summary: "sequential SDP method with a trust region, a filter and a restoration phase",
 	Params:  bind.Params(new(filterParams).declare),
 	New:     newFiltered,
-	Memory:  solver.DenseMemory(12, 76),
+	Memory:  footprint.Newton(12, 76),
 }
 
 type filterParams struct {

@@ -110,8 +110,7 @@ func (q *quadratic) solve(ctx context.Context) (*solver.Point, error) {
 
 // model returns the objective at d.
 func (q *quadratic) model(d []float64) float64 {
-	dense.MulVec(q.image, q.Hessian, d, len(d), len(d))
-	return dense.Dot(q.Gradient, d) + dense.Dot(q.image, d)/2
+	return dense.Dot(q.Gradient, d) + q.Hessian.Form(d, q.image)/2
 }
 
 // advance moves p, where the subproblem was built, to x and the multipliers of the last solution.

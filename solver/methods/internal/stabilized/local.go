@@ -13,6 +13,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/curvature"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -32,7 +33,7 @@ var Local = solver.Algorithm{
 	Summary: "superlinearly convergent stabilized SQSDP of Yamakawa, after a warm-up",
 	Params:  bind.Params(new(localParams).declare),
 	New:     newLocal,
-	Memory:  solver.DenseMemory(14, 96),
+	Memory:  footprint.Newton(14, 96),
 }
 
 type localParams struct {
@@ -156,10 +157,9 @@ func (m *local) distance(p *solver.Point) float64 {
 func (m *local) solveSubproblem(ctx context.Context, p *solver.Point, sigma float64, notes *solver.Notes) (*solver.Point, error) {
 	const floorShare = 1e-2 // of sigma, so that H tends to the Hessian as fast as the quadratic rate needs
 	s := m.subproblem
-	convex := s.build(p, p, sigma, 1, 0) <= 1e-12*dense.MaxAbs(s.Hessian)
+	convex := s.build(p, p, sigma, 1, 0) <= 1e-12*s.Hessian.MaxAbs()
 	if !convex {
-		clear(s.Hessian)
-		m.problem.Hessian(p, 1).AddTo(s.Hessian, len(p.X))
+		s.setHessian(p)
 		if err := m.convexifier.Apply(ctx, s.Hessian, p, floorShare*min(1, sigma)); err != nil {
 			return nil, err
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
+	"github.com/conesweep/conesweep/solver/methods/internal/parts/footprint"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 )
 
@@ -34,7 +35,7 @@ var SQSDP = solver.Algorithm{
 	Summary: "stabilized SQSDP of Yamakawa and Okuno; needs no constraint qualification",
 	Params:  bind.Params(new(sqsdpParams).declare),
 	New:     newSQSDP,
-	Memory:  solver.DenseMemory(7, 68),
+	Memory:  footprint.Newton(7, 68),
 }
 
 type sqsdpParams struct {

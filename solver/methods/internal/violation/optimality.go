@@ -5,6 +5,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/elastic"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/qsdp"
@@ -34,7 +35,7 @@ func newOptimality(problem *solver.Evaluator, measure *elastic.Measure, params l
 
 // solve returns the direction with its multipliers, for the objective weight*g'd + d'Hd/2. It takes
 // r - s and t from the linearized constraints at d_fea, which is thus a strictly feasible point.
-func (o *optimality) solve(ctx context.Context, x, feasible []float64, weight float64, hessian []float64) (*solver.Point, error) {
+func (o *optimality) solve(ctx context.Context, x, feasible []float64, weight float64, hessian *sparse.Matrix) (*solver.Point, error) {
 	derivatives := o.problem.Derivatives(x)
 	o.Hessian, o.Jacobian, o.Operator = hessian, derivatives.Jacobian, derivatives.Operator
 	copy(o.Gradient, derivatives.Gradient)
@@ -50,7 +51,4 @@ func (o *optimality) solve(ctx context.Context, x, feasible []float64, weight fl
 }
 
 // curvature returns d'Hd.
-func (o *optimality) curvature(d []float64) float64 {
-	dense.MulVec(o.image, o.Hessian, d, len(d), len(d))
-	return dense.Dot(d, o.image)
-}
+func (o *optimality) curvature(d []float64) float64 { return o.Hessian.Form(d, o.image) }

@@ -9,6 +9,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/blockwise"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/merit"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/phase1"
@@ -40,8 +41,9 @@ type method struct {
 	*primaldual.Newton
 	here      solver.Values // at the iterate
 	gradient  []float64     // of the merit function
-	metric    []float64
-	convex    *convexifier
+	metric    *sparse.Matrix
+	diagonal  []float64    // of the metric
+	convex    *convexifier // made when it is first needed
 	normal    schur.Normal
 	bend      *solver.Point // the parabola's second-order term
 	trial     *solver.Point
@@ -62,7 +64,7 @@ func New(problem *solver.Evaluator) solver.Method {
 	return &method{
 		point: problem.NewPoint(), growthCost: matrix.NewBlocks(layout), center: make([]float64, m),
 		Newton: primaldual.NewNewton(problem, "hkm"), here: solver.Values{Equalities: make([]float64, m), Matrix: matrix.NewBlocks(layout)},
-		gradient: make([]float64, n), metric: make([]float64, n*n), convex: newConvexifier(n),
+		gradient: make([]float64, n), metric: sparse.New(n), diagonal: make([]float64, n),
 		bend: problem.NewPoint(), trial: problem.NewPoint(), clearance: matrix.NewBlocks(layout), factor: blockwise.NewFactor(layout),
 	}
 }
@@ -169,22 +171,23 @@ func (m *method) factorDamped(ctx context.Context) (damping float64, err error) 
 	}
 	m.trial.Set(m.point)
 	dense.Axpy(-m.barrier, m.growthCost.Data, m.trial.Z.Data)
-	n, system := m.Problem.Variables, m.System
+	system := m.System
 	hessian, jacobian := m.Problem.Hessian(m.trial, 1), m.Problem.Derivatives(m.point.X).Jacobian
-	copy(m.metric, system.M)
-	hessian.AddTo(system.M, n)
+	m.metric.Set(system.M)
+	system.M.AddEntries(hessian)
 	if m.damping < leastDamping && system.FactorIfConvex(jacobian, m.shift) {
 		return 0, nil
 	}
-	m.normal.Add(m.metric, 1/m.shift, jacobian, m.Problem.Equalities, n)
+	m.normal.Add(m.metric, 1/m.shift, jacobian, m.Problem.Equalities)
+	m.metric.Diagonal(m.diagonal)
 	for i, x := range m.point.X {
 		// A variable that no constraint holds needs a scale too. The system gets the same term as the metric.
-		floor := 1e-6*m.barrier/(1+x*x) + 1e-14*m.metric[i*n+i]
-		m.metric[i*n+i] += floor
-		system.M[i*n+i] += floor
+		floor := 1e-6*m.barrier/(1+x*x) + 1e-14*m.diagonal[i]
+		m.metric.AddAt(i, i, floor)
+		system.M.AddAt(i, i, floor)
 	}
 	damping = max(m.damping, leastDamping)
-	if !m.convex.add(system.M, hessian, m.metric, damping) || !system.Factor(jacobian, m.shift) {
+	if !m.factorConvexified(hessian, jacobian, damping) {
 		return 0, primaldual.ErrSingular
 	}
 	return damping, nil

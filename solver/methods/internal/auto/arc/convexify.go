@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
+	"github.com/conesweep/conesweep/solver/internal/room"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -15,7 +17,34 @@ type convexifier struct {
 	scaled, vectors, rows []float64
 }
 
+// factorConvexified damps and factors the system. A large sparse one gets a multiple of the whole metric, which holds
+// back all directions alike, but needs no eigenvectors.
+func (m *method) factorConvexified(hessian *matrix.Symmetric, jacobian *matrix.Sparse, damping float64) bool {
+	const mostDecomposed = 500
+	n, system := m.Problem.Variables, m.System
+	if n <= mostDecomposed || system.M.IsDense() {
+		if m.convex == nil {
+			m.convex = newConvexifier(n)
+		}
+		return m.convex.add(system.M.Dense(), hessian, m.metric.Dense(), damping) && system.Factor(jacobian, m.shift)
+	}
+	sum := sparse.New(n)
+	sum.Set(system.M)
+	with := func(multiple float64) bool {
+		system.M.Set(sum)
+		system.M.Add(multiple, m.metric)
+		return system.FactorIfConvex(jacobian, m.shift)
+	}
+	for multiple := damping; multiple < 1e30; multiple *= 4 {
+		if with(multiple) {
+			return multiple == damping || with(2*multiple) // twice, to stay clear of a singular matrix
+		}
+	}
+	return false
+}
+
 func newConvexifier(n int) *convexifier {
+	room.Must("making a Newton system convex", 5*8*int64(n*n))
 	return &convexifier{n: n, values: make([]float64, n), scaled: make([]float64, n*n), vectors: make([]float64, n*n), rows: make([]float64, n*n)}
 }
 

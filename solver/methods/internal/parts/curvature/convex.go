@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -29,13 +30,14 @@ type Convexifier struct {
 	rho, share float64 // rho and theta in the last call of Apply
 	reflected  bool
 
-	problem      *solver.Evaluator
-	active       *spectral.Decomposition // of X - Z
-	inMatrix     matrix.Blocks
-	gram, factor []float64
-	assembler    schur.Assembler
-	normal       schur.Normal
-	spectrum     spectral.Workspace
+	problem     *solver.Evaluator
+	active      *spectral.Decomposition // of X - Z
+	inMatrix    matrix.Blocks
+	gram, trial *sparse.Matrix
+	cholesky    sparse.Cholesky
+	assembler   schur.Assembler
+	normal      schur.Normal
+	spectrum    spectral.Workspace
 }
 
 // NewConvexifier returns a convexifier for the subproblems of a problem.
@@ -43,30 +45,29 @@ func NewConvexifier(problem *solver.Evaluator) *Convexifier {
 	n := problem.Variables
 	return &Convexifier{
 		problem: problem, active: spectral.NewDecomposition(problem.Layout), inMatrix: matrix.NewBlocks(problem.Layout),
-		gram: make([]float64, n*n), factor: make([]float64, n*n),
+		gram: sparse.New(n), trial: sparse.New(n),
 	}
 }
 
-// Apply changes h, the dense Hessian at p, until its eigenvalues are at least about floor. For a
+// Apply changes h, the Hessian at p, until its eigenvalues are at least about floor. For a
 // superlinear rate, floor must vanish as p converges. The only error is the context's.
-func (c *Convexifier) Apply(ctx context.Context, h []float64, p *solver.Point, floor float64) error {
+func (c *Convexifier) Apply(ctx context.Context, h *sparse.Matrix, p *solver.Point, floor float64) error {
 	const rounding = 1e-13
-	n, size := c.problem.Variables, dense.MaxAbs(h)
+	size := h.MaxAbs()
 	floor = max(floor, rounding*max(1, size))
 	c.rho, c.share, c.reflected = 0, 0, false
-	if c.definite(h, 0, -floor) {
+	if c.cholesky.Factor(h, -floor) {
 		return nil
 	}
-	whole := matrix.Blocks{Data: h, Block: []matrix.Block{{Shape: matrix.Shape{Order: n}, Data: h}}}
-	if c.definite(h, 0, floor/2) {
-		whole.Shift(floor)
+	if c.cholesky.Factor(h, floor/2) {
+		h.Shift(floor)
 		return nil
 	}
 	copy(c.inMatrix.Data, c.problem.Values(p.X).Matrix.Data)
 	dense.Axpy(-1, p.Z.Data, c.inMatrix.Data)
 	c.active.Of(c.inMatrix)
-	clear(c.gram)
-	c.normal.Add(c.gram, 1, c.problem.Derivatives(p.X).Jacobian, c.problem.Equalities, n)
+	c.gram.Reset()
+	c.normal.Add(c.gram, 1, c.problem.Derivatives(p.X).Jacobian, c.problem.Equalities)
 	if err := c.addForm(ctx, c.gram, p.X, bothActive); err != nil {
 		return err
 	}
@@ -78,21 +79,23 @@ func (c *Convexifier) Apply(ctx context.Context, h []float64, p *solver.Point, f
 	}
 	c.reflected = c.rho == 0
 	if c.reflected {
-		c.spectrum.Map(whole, func(v float64) float64 { return max(math.Abs(v), floor) })
+		h.Map(&c.spectrum, func(v float64) float64 { return max(math.Abs(v), floor) })
 	} else {
-		whole.Shift(floor)
+		h.Shift(floor)
 	}
 	return nil
 }
 
 // addGram adds to h a multiple rho of the Gram matrix that makes it convex. It returns 0 if it finds none.
-func (c *Convexifier) addGram(h []float64, floor float64) float64 {
+func (c *Convexifier) addGram(h *sparse.Matrix, floor float64) float64 {
 	const first, last = 0.1, 1e4 // relative to the sizes of the two
-	unit := dense.MaxAbs(h) / dense.MaxAbs(c.gram)
+	unit := h.MaxAbs() / c.gram.MaxAbs()
 	for multiple := first; multiple <= last && !math.IsInf(unit, 0); multiple *= 4 {
-		if c.definite(h, multiple*unit, floor/2) {
+		c.trial.Set(h)
+		c.trial.Add(multiple*unit, c.gram)
+		if c.cholesky.Factor(c.trial, floor/2) {
 			rho := 2 * multiple * unit // twice, to stay clear of a singular matrix
-			dense.Axpy(rho, c.gram, h)
+			h.Add(rho, c.gram)
 			return rho
 		}
 	}
@@ -100,18 +103,18 @@ func (c *Convexifier) addGram(h []float64, floor float64) float64 {
 }
 
 // borrow adds to h a share of the cone's curvature, if the Gram matrix can then make it convex.
-func (c *Convexifier) borrow(ctx context.Context, h, x []float64, floor float64) error {
-	cone, sum := make([]float64, len(h)), make([]float64, len(h))
+func (c *Convexifier) borrow(ctx context.Context, h *sparse.Matrix, x []float64, floor float64) error {
+	cone, sum := sparse.New(h.Order()), sparse.New(h.Order())
 	if err := c.addForm(ctx, cone, x, coneCurvature); err != nil {
 		return err
 	}
 	for _, share := range []float64{0.5, 0.9, 0.99} {
-		copy(sum, h)
-		dense.Axpy(share, cone, sum)
+		sum.Set(h)
+		sum.Add(share, cone)
 		c.rho = c.addGram(sum, floor)
 		if c.rho > 0 {
 			c.share = share
-			copy(h, sum)
+			h.Set(sum)
 			break
 		}
 	}
@@ -129,21 +132,8 @@ func (c *Convexifier) Borrowed() matrix.Blocks {
 	return c.inMatrix
 }
 
-// definite reports whether h + rho Gram + shift I is positive definite.
-func (c *Convexifier) definite(h []float64, rho, shift float64) bool {
-	n := c.problem.Variables
-	copy(c.factor, h)
-	if rho > 0 {
-		dense.Axpy(rho, c.gram, c.factor)
-	}
-	for i := range n {
-		c.factor[i*n+i] += shift
-	}
-	return dense.Cholesky(c.factor, n)
-}
-
 // addForm adds to dst the matrix of the form sum_ij weight_ij (A d)_ij^2, in the eigenvectors of X - Z.
-func (c *Convexifier) addForm(ctx context.Context, dst, x []float64, weight func(u, v float64) float64) error {
+func (c *Convexifier) addForm(ctx context.Context, dst *sparse.Matrix, x []float64, weight func(u, v float64) float64) error {
 	n, derivatives := c.problem.Variables, c.problem.Derivatives(x)
 	for i := range c.inMatrix.Data {
 		c.inMatrix.Data[i] = 1
@@ -157,7 +147,6 @@ func (c *Convexifier) addForm(ctx context.Context, dst, x []float64, weight func
 			return err
 		}
 	}
-	dense.Mirror(dst, n)
 	return nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/bind"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
+	"github.com/conesweep/conesweep/solver/internal/room"
 )
 
 // Params are the parameters of a [Model]. The zero Params choose the exact Hessian.
@@ -31,9 +33,9 @@ type Model struct {
 	bfgs    bool
 
 	approximation []float64
-	matrix        []float64 // what At returns
-	move, change  []float64 // s and q
-	image         []float64 // G s
+	matrix        *sparse.Matrix // what At returns
+	move, change  []float64      // s and q
+	image         []float64      // G s
 }
 
 // New returns the model that params choose.
@@ -41,14 +43,14 @@ func New(problem *solver.Evaluator, params Params) *Model {
 	if params.bfgs {
 		return NewBFGS(problem)
 	}
-	return &Model{problem: problem, matrix: make([]float64, problem.Variables*problem.Variables)}
+	return &Model{problem: problem, matrix: sparse.New(problem.Variables)}
 }
 
 // NewBFGS returns an approximation that starts as the identity.
 func NewBFGS(problem *solver.Evaluator) *Model {
 	n := problem.Variables
 	m := &Model{
-		problem: problem, bfgs: true, approximation: make([]float64, n*n), matrix: make([]float64, n*n),
+		problem: problem, bfgs: true, approximation: room.Floats("the BFGS matrix", n*n), matrix: sparse.New(n),
 		move: make([]float64, n), change: make([]float64, n), image: make([]float64, n),
 	}
 	m.Reset()
@@ -82,14 +84,14 @@ func (m *Model) Bound(limit float64, notes *solver.Notes) {
 // State passes the approximation to or from a checkpoint.
 func (m *Model) State(s *solver.State) { s.Floats(m.approximation) }
 
-// At returns G for the Lagrangian weight*f - y'g - <Z, X> at p, dense with both triangles. The caller
-// may change it, and it is good until the next call.
-func (m *Model) At(p *solver.Point, weight float64) []float64 {
+// At returns G for the Lagrangian weight*f - y'g - <Z, X> at p. The caller may change it,
+// and it is good until the next call.
+func (m *Model) At(p *solver.Point, weight float64) *sparse.Matrix {
+	m.matrix.Reset()
 	if m.bfgs {
-		copy(m.matrix, m.approximation)
+		copy(m.matrix.Dense(), m.approximation)
 	} else {
-		clear(m.matrix)
-		m.problem.Hessian(p, weight).AddTo(m.matrix, m.problem.Variables)
+		m.matrix.AddEntries(m.problem.Hessian(p, weight))
 	}
 	return m.matrix
 }

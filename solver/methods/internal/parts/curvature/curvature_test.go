@@ -16,7 +16,7 @@ func TestUpdateMeetsTheSecantConditionOrDamps(t *testing.T) {
 	m := NewBFGS(solver.NewEvaluator(p))
 	m.Update([]float64{0, 0}, &solver.Point{X: []float64{2, 0}}, 1)
 	m.Update([]float64{2, 0}, &solver.Point{X: []float64{2, 1}}, 1)
-	if got, want := m.At(nil, 1), []float64{4, 0, 0, 0.2}; !floats.EqualApprox(got, want, 1e-15) {
+	if got, want := m.At(nil, 1).Full(), []float64{4, 0, 0, 0.2}; !floats.EqualApprox(got, want, 1e-15) {
 		t.Errorf("G = %v, want %v", got, want)
 	}
 }

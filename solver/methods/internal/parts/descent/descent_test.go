@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"testing"
+
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 )
 
 // rosenbrock has its minimum at (1, 1), and an indefinite Hessian above its valley.
@@ -19,7 +21,8 @@ func (rosenbrock) Gradient(dst, x []float64) {
 	dst[0] = -2*x[0]*dst[1] - 2*(1-x[0])
 }
 
-func (rosenbrock) Hessian(_ context.Context, dst, x []float64) error {
+func (rosenbrock) Hessian(_ context.Context, sum *sparse.Matrix, x []float64) error {
+	dst := sum.Dense()
 	dst[0], dst[2], dst[3] = 1200*x[0]*x[0]-400*x[1]+2, -400*x[0], 200
 	return nil
 }

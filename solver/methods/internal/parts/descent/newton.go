@@ -5,14 +5,15 @@ import (
 	"math"
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 )
 
 // Function is a function to minimize. Outside its domain, its value is NaN or +Inf.
 type Function interface {
 	Value(x []float64) float64
 	Gradient(dst, x []float64)
-	// Hessian adds a (generalized) second derivative to the lower triangle of dst.
-	Hessian(ctx context.Context, dst, x []float64) error
+	// Hessian adds a (generalized) second derivative to dst.
+	Hessian(ctx context.Context, dst *sparse.Matrix, x []float64) error
 }
 
 // Newton minimizes by Newton's method, with a line search and a shift of the Hessian that grows after
@@ -32,7 +33,7 @@ type directions interface {
 // NewNewton returns a minimizer for functions of n variables, which factors their Hessians.
 func NewNewton(n int) *Newton {
 	m := newNewton(n)
-	m.directions = &factorization{make([]float64, n*n), make([]float64, n*n)}
+	m.directions = &factorization{hessian: sparse.New(n)}
 	return m
 }
 
@@ -86,36 +87,22 @@ func (m *Newton) Minimize(ctx context.Context, f Function, x []float64, toleranc
 	}
 }
 
-type factorization struct{ hessian, factor []float64 }
+type factorization struct {
+	hessian *sparse.Matrix
+	factor  sparse.Cholesky
+}
 
 // find raises the shift until the system is positive definite.
 func (c *factorization) find(ctx context.Context, f Function, x, gradient, direction []float64, shift, _ float64) (bool, error) {
-	clear(c.hessian)
+	c.hessian.Reset()
 	if err := f.Hessian(ctx, c.hessian, x); err != nil {
 		return false, err
 	}
-	if _, ok := ShiftedCholesky(c.factor, c.hessian, len(x), shift); !ok {
+	if !c.factor.FactorShifted(c.hessian, shift) {
 		return false, nil
 	}
 	copy(direction, gradient)
 	dense.Scale(-1, direction)
-	dense.CholeskySolve(c.factor, len(x), direction)
+	c.factor.Solve(direction)
 	return true, nil
-}
-
-// ShiftedCholesky factors a + shift I for the first shift, from the given one upwards, that makes it
-// positive definite. It fails only if a is not finite.
-func ShiftedCholesky(factor, a []float64, n int, shift float64) (float64, bool) {
-	size := dense.MaxAbs(a[:n*n])
-	for shift <= 1e3*float64(n)*(1+size) && !math.IsInf(size, 0) {
-		copy(factor, a)
-		for i := range n {
-			factor[i*n+i] += shift
-		}
-		if dense.Cholesky(factor, n) {
-			return shift, true
-		}
-		shift = max(8*shift, 1e-15*size, 1e-100)
-	}
-	return shift, false
 }

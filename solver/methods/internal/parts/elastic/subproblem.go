@@ -2,11 +2,11 @@ package elastic
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/qsdp"
@@ -27,7 +27,7 @@ type Subproblem struct {
 
 	solver    *qsdp.Solver
 	solution  *solver.Point
-	curvature matrix.Blocks
+	curvature *sparse.Matrix
 }
 
 // NewSubproblem returns a subproblem that aims at the accuracy gaptol.
@@ -41,11 +41,11 @@ func NewSubproblem(measure *Measure, gaptol float64) *Subproblem {
 	}
 	return &Subproblem{
 		Problem: qsdp.Problem{
-			Hessian: make([]float64, s.Variables*s.Variables), Values: &values,
+			Hessian: sparse.New(s.Variables), Values: &values,
 			Derivatives: &solver.Derivatives{Gradient: cost, Jacobian: &matrix.Sparse{}, Operator: matrix.NewOperator(s.Layout)},
 		},
 		Measure: measure, gaptol: gaptol,
-		solver: qsdp.New(s), solution: measure.problem.NewPoint(),
+		solver: qsdp.New(s), solution: measure.problem.NewPoint(), curvature: sparse.New(n),
 	}
 }
 
@@ -94,20 +94,11 @@ func (f *Subproblem) setConstraints(x []float64) {
 }
 
 func (f *Subproblem) setHessian(proximal float64, curvature *matrix.Symmetric) {
-	n, size := f.problem.Variables, len(f.Gradient)
-	clear(f.Hessian)
+	f.curvature.Reset()
 	if curvature != nil && len(curvature.Entries) > 0 {
-		if f.curvature.Data == nil {
-			f.curvature = matrix.NewBlocks(matrix.Layout{{Order: n}})
-		}
-		clear(f.curvature.Data)
-		curvature.AddTo(f.curvature.Data, n)
-		new(spectral.Workspace).Clamp(f.curvature, 0, math.Inf(1))
-		for i := range n {
-			copy(f.Hessian[i*size:], f.curvature.Data[i*n:][:n])
-		}
+		f.curvature.AddEntries(curvature)
+		f.curvature.Map(new(spectral.Workspace), func(v float64) float64 { return max(v, 0) })
 	}
-	for i := range n {
-		f.Hessian[i*size+i] += proximal
-	}
+	f.curvature.Shift(proximal)
+	f.Hessian.Set(f.curvature)
 }

@@ -56,7 +56,7 @@ func (s *Solver) factor(ctx context.Context) error {
 		return qsdp.ErrBreakdown
 	}
 	s.primal.Inverse(s.inverse)
-	clear(s.system.M)
+	s.system.M.Reset()
 	for b, inverse := range s.inverse.Block {
 		z := s.Point.Z.Block[b].Data
 		if !inverse.Diagonal {

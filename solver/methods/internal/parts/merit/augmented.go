@@ -8,6 +8,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
@@ -93,12 +94,12 @@ func (f *Augmented) Gradient(dst, x []float64) {
 	f.problem.Derivatives(x).LagrangianGradient(dst, f.weight, estimate.Y, estimate.Z)
 }
 
-// Hessian adds a generalized Hessian of F to the lower triangle of dst: that of the Lagrangian at the
+// Hessian adds a generalized Hessian of F to dst: that of the Lagrangian at the
 // estimate, plus (J'J + A* P A) / sigma, where P is the derivative of the projection on the cone.
-func (f *Augmented) Hessian(ctx context.Context, dst, x []float64) error {
+func (f *Augmented) Hessian(ctx context.Context, dst *sparse.Matrix, x []float64) error {
 	n, d := f.problem.Variables, f.problem.Derivatives(x)
-	f.problem.Hessian(f.Estimate(x), f.weight).AddTo(dst, n)
-	f.normal.Add(dst, 1/f.sigma, d.Jacobian, f.problem.Equalities, n)
+	dst.AddEntries(f.problem.Hessian(f.Estimate(x), f.weight))
+	f.normal.Add(dst, 1/f.sigma, d.Jacobian, f.problem.Equalities)
 	f.assembler.Load(d.Operator, n)
 	for b, values := range f.eigenvalues.Values {
 		f.weights = f.weights[:0]

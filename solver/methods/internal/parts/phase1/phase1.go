@@ -67,7 +67,9 @@ func Find(ctx context.Context, problem *solver.Evaluator, x []float64, effort Ef
 				copy(x, trial)
 				return nil
 			}
-			if !(least > -3*margin) { // the margin is not what keeps x outside
+			// At a feasible point the function is at most the order times the margin's square. So below this
+			// bound, the margin is not what keeps x outside.
+			if !(least > -margin*max(3, math.Sqrt(float64(problem.Layout.Order())))) {
 				break
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -58,8 +59,9 @@ func newRowBasis(constant []float64, jacobian *matrix.Sparse, variables int) *ro
 	for _, e := range jacobian.Entries {
 		transposed.Add(int(e.Col), int(e.Row), e.Value)
 	}
-	gram := make([]float64, m*m)
-	new(schur.Normal).Add(gram, 1, &transposed, variables, m)
+	sum := sparse.New(m)
+	gram := sum.Dense()
+	new(schur.Normal).Add(sum, 1, &transposed, variables)
 	columns, pivots, ok := pivotedCholesky(gram, m, tolerance)
 	if !ok {
 		return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/saddle"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/phase1"
 )
@@ -72,15 +73,14 @@ func (n *Newton) Enter(ctx context.Context, w *solver.Point, effort phase1.Effor
 }
 
 // Assemble sets the system's matrix to G + H, (5.11), at an interior point.
-func (n *Newton) Assemble(ctx context.Context, w *solver.Point, hessian []float64) error {
+func (n *Newton) Assemble(ctx context.Context, w *solver.Point, hessian *sparse.Matrix) error {
 	if !n.Interior(w) {
 		return ErrSingular
 	}
 	n.Primal.Inverse(n.Inverse)
 	copy(n.left.Data, n.Inverse.Data)
 	copy(n.right.Data, w.Z.Data)
-	clear(n.System.M)
-	copy(n.System.M, hessian)
+	n.System.M.Set(hessian)
 	n.assembler.Load(n.Problem.Derivatives(w.X).Operator, n.Problem.Variables)
 	for b, shape := range n.Problem.Layout {
 		left, right := n.left.Block[b].Data, n.right.Block[b].Data

@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -22,7 +23,7 @@ type cone interface {
 	// state passes the scaling to or from a checkpoint.
 	state(s *solver.State)
 	// addSchur adds this block's share of A* (W . W + sigma)^-1 A.
-	addSchur(ctx context.Context, m []float64, a *schur.Assembler, block int) error
+	addSchur(ctx context.Context, m *sparse.Matrix, a *schur.Assembler, block int) error
 	// scale sets dst to B step B', and unscale sets it to B' step B.
 	scale(dst, step []float64)
 	unscale(dst, step []float64)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -52,7 +53,7 @@ func (c *orthant) packOperator(_ context.Context, dst []float64, columns int, _ 
 
 func (c *orthant) state(s *solver.State) { s.Floats(c.lambda, c.inverse, c.weight) }
 
-func (c *orthant) addSchur(_ context.Context, m []float64, a *schur.Assembler, block int) error {
+func (c *orthant) addSchur(_ context.Context, m *sparse.Matrix, a *schur.Assembler, block int) error {
 	a.AddDiagonal(m, block, c.weight)
 	return nil
 }

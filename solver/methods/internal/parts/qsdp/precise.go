@@ -114,7 +114,7 @@ func (p *Precise) Step(ctx context.Context) (Progress, error) {
 func (p *Precise) factor(ctx context.Context) error {
 	s, n := p.s, len(p.s.Point.X)
 	clear(p.operator)
-	clear(s.system.M)
+	s.system.M.Reset()
 	rows := p.operator
 	for b, c := range s.cones {
 		c.scale(s.scaledRest.Block[b].Data, s.residual.slack.Block[b].Data)
@@ -127,7 +127,7 @@ func (p *Precise) factor(ctx context.Context) error {
 		}
 		rows = rows[used*n:]
 	}
-	if !p.qr.Factor(p.operator, len(p.places), n, s.system.M) {
+	if !p.qr.Factor(p.operator, len(p.places), n, s.system.M.Dense()) {
 		return ErrBreakdown
 	}
 	return nil

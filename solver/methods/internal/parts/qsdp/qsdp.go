@@ -14,13 +14,14 @@ import (
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/saddle"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // Problem is a subproblem. The solver reads it in place, so it must not change during a solve.
 type Problem struct {
-	// Hessian is H, dense with both triangles, or nil for zero. H + J'J / sigma must be psd.
-	Hessian []float64
+	// Hessian is H, or nil for zero. H + J'J / sigma must be psd.
+	Hessian *sparse.Matrix
 	// Values has g and X, and Derivatives has c, J and A.
 	*solver.Values
 	*solver.Derivatives
@@ -148,8 +149,6 @@ func (s *Solver) measure() {
 // addCurvature adds H d to dst.
 func (s *Solver) addCurvature(dst, d []float64) {
 	if h := s.problem.Hessian; h != nil {
-		for i := range dst {
-			dst[i] += dense.Dot(d, h[i*len(d):])
-		}
+		h.Apply(dst, d)
 	}
 }

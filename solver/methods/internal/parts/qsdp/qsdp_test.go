@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 	"github.com/conesweep/conesweep/solver/internal/program"
 	"github.com/conesweep/conesweep/solver/matrix"
@@ -25,11 +26,11 @@ func planted(seed uint64, sigma float64) (solver.Structure, Problem, *solver.Poi
 	const n = 14
 	s := solver.Structure{Variables: n, Equalities: 2, Layout: matrix.Layout{{Order: 3, Diagonal: true}, {Order: 2}, {Order: 4}}}
 	data, want, center := program.NewConic(s), s.NewPoint(), s.NewPoint()
-	p := Problem{Hessian: make([]float64, n*n), Values: &data.Constant, Derivatives: &data.Linear, Stabilization: sigma, Center: center}
+	p := Problem{Hessian: sparse.New(n), Values: &data.Constant, Derivatives: &data.Linear, Stabilization: sigma, Center: center}
 	fill(want.X, want.Y, center.Y)
 	center.Z.Shift(1)
 	for k := range n {
-		p.Hessian[k*n+k] = 1 + random.Float64()
+		p.Hessian.AddAt(k, k, 1+random.Float64())
 		p.Jacobian.Add(k%2, k, random.NormFloat64())
 	}
 	for b, block := range want.Z.Block {
@@ -60,7 +61,7 @@ func planted(seed uint64, sigma float64) (solver.Structure, Problem, *solver.Poi
 	p.Jacobian.Adjoint(p.Gradient, 1, want.Y)
 	p.Operator.Adjoint(p.Gradient, 1, want.Z)
 	for k, d := range want.X {
-		p.Gradient[k] -= p.Hessian[k*n+k] * d
+		p.Gradient[k] -= p.Hessian.Dense()[k*n+k] * d
 	}
 	return s, p, want
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/internal/linalg/schur"
+	"github.com/conesweep/conesweep/solver/internal/linalg/sparse"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -102,7 +103,7 @@ func (c *semidefinite) stabilize(sigma float64) bool {
 	return true
 }
 
-func (c *semidefinite) addSchur(ctx context.Context, m []float64, a *schur.Assembler, block int) error {
+func (c *semidefinite) addSchur(ctx context.Context, m *sparse.Matrix, a *schur.Assembler, block int) error {
 	if c.stabilized {
 		dense.Mul(c.b, c.rotation, c.basis, c.n, c.n, c.n)
 		return a.AddWeighted(ctx, m, block, c.b, c.damping)

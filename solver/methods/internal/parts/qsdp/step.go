@@ -81,8 +81,7 @@ func (s *Solver) aimCorrector(progress Progress) {
 // factor scales the cones at the iterate, and factors the Schur matrix H + A* (W . W + sigma)^-1 A.
 func (s *Solver) factor(ctx context.Context) error {
 	p := &s.problem
-	clear(s.system.M)
-	copy(s.system.M, p.Hessian)
+	s.system.M.Set(p.Hessian)
 	for b, c := range s.cones {
 		if !c.rescale(s.Slack.Block[b].Data, s.Point.Z.Block[b].Data, p.Stabilization) {
 			return ErrBreakdown
@@ -94,7 +93,7 @@ func (s *Solver) factor(ctx context.Context) error {
 	}
 	factor := s.system.Factor
 	if s.pivot {
-		factor = s.system.FactorPivoted
+		factor = s.system.FactorCarefully
 	}
 	if !factor(p.Jacobian, p.Stabilization) {
 		return ErrBreakdown
@@ -134,9 +133,9 @@ func (s *Solver) solveNewton(final bool) {
 				break
 			}
 		}
-		if defect > enough && len(d.Y) > 0 && !s.system.Pivoted() {
+		if defect > enough && len(d.Y) > 0 && !s.system.Careful() {
 			s.pivot = true
-			if s.system.FactorPivoted(s.problem.Jacobian, s.problem.Stabilization) {
+			if s.system.FactorCarefully(s.problem.Jacobian, s.problem.Stabilization) {
 				s.solveNewton(true)
 			}
 			return
