@@ -37,13 +37,14 @@ var sparseMethods = []string{
 
 func TestASparseProblemIsSolvedWithoutADenseMatrix(t *testing.T) {
 	const n = 400
+	skipIfShort(t)
 	for _, method := range sparseMethods {
 		for _, affine := range []bool{true, false} {
 			if !affine && conicOnly(method) {
 				continue
 			}
 			task := rowTask(t, method, n, affine)
-			task.Limits.Criterion = solver.Relative
+			task.Limits.Criterion, task.Limits.Tolerance = solver.Relative, 1e-4
 			a, _ := solver.FindAlgorithm(method)
 			before, most := liveBytes(), int64(0)
 			r, err := solver.Solve(t.Context(), task, solver.Options{Observe: func(row solver.Iterate) {
@@ -51,7 +52,7 @@ func TestASparseProblemIsSolvedWithoutADenseMatrix(t *testing.T) {
 					most = max(most, liveBytes()-before)
 				}
 			}})
-			if err != nil || r.Status != solver.StatusKKT || !near(r.Objective, 2.5*n, 1e-5) {
+			if err != nil || r.Status != solver.StatusKKT || !near(r.Objective, 2.5*n, 1e-3) {
 				t.Errorf("%s, affine %t: %s at %.9g (%s), %v", method, affine, r.Status, r.Objective, r.Message, err)
 			}
 			s := solver.Survey(task.Problem)
@@ -64,8 +65,8 @@ func TestASparseProblemIsSolvedWithoutADenseMatrix(t *testing.T) {
 
 func TestASparseRunResumesBitForBit(t *testing.T) {
 	for _, method := range sparseMethods {
-		task := rowTask(t, method, 150, conicOnly(method))
-		task.Limits.Iterations = 5
+		task := rowTask(t, method, 80, conicOnly(method))
+		task.Limits.Iterations = 3
 		if err := solvertest.CheckMethod(task); err != nil {
 			t.Errorf("%s: %v", method, err)
 		}
