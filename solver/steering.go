@@ -18,7 +18,7 @@ type steering interface {
 	Review(status Status, onBoundary bool, residual, violation float64) bool
 	// Best returns the point to judge when the run can go no further, and whether any iterate was feasible.
 	Best() (best *Point, feasible bool)
-	// Units returns the size that the method expects of each variable.
+	// Units returns the size that the method expects of each variable, or nil if none of them may count as zero.
 	Units() []float64
 	// Adopt continues from the iterate of a checkpoint whose header lacks [steered].
 	Adopt(p *Point)
@@ -40,8 +40,11 @@ func (r *run) tightening() float64 {
 	return 1
 }
 
-// units returns a size for each variable against which it may count as zero.
+// units returns a size for each variable against which it may count as zero, or nil.
 func (r *run) units() []float64 {
+	if r.steering != nil && r.steering.Units() == nil {
+		return nil
+	}
 	units := r.checker.problem.NewPoint()
 	switch {
 	case r.steering != nil:
@@ -65,9 +68,9 @@ func (r *run) units() []float64 {
 // point returned.
 func (c *Checker) withZeros(units []float64, limits Limits) *Point {
 	given, least := c.point, math.Inf(1)
-	for k, v := range given.X {
-		if v != 0 {
-			least = min(least, math.Abs(v)/units[k])
+	for k, unit := range units {
+		if v := given.X[k]; v != 0 {
+			least = min(least, math.Abs(v)/unit)
 		}
 	}
 	if !(least <= limits.Tolerance) {

@@ -57,7 +57,7 @@ func (c *correlations) readTarget(file *solver.File, input string, gaps bool) er
 	if err != nil {
 		return err
 	}
-	m, err := item.Symmetric(maxMatrixOrder, gaps)
+	m, err := item.Symmetric(maxCorrelationOrder, gaps)
 	if _, isGap := errors.AsType[csvmatrix.GapError](err); isGap {
 		return fmt.Errorf("%w, or leave such entries open with missing: free (--set missing=free)", err)
 	} else if err != nil {
@@ -140,7 +140,7 @@ func (c *correlations) places(name string, order int, labels []string) ([]int, e
 
 // readAligned reads a symmetric matrix in the order of the target's labels. A gap is NaN.
 func (c *correlations) readAligned(item datafile.Item) (grid, error) {
-	m, err := item.Symmetric(maxMatrixOrder, true)
+	m, err := item.Symmetric(maxCorrelationOrder, true)
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +159,7 @@ func (c *correlations) readAligned(item datafile.Item) (grid, error) {
 
 // readOuterProduct reads a row or a column w in the order of the target's labels, and returns w w'.
 func (c *correlations) readOuterProduct(item datafile.Item) (grid, error) {
-	w, err := item.Real(maxMatrixOrder)
+	w, err := item.Real(maxCorrelationOrder)
 	if err != nil {
 		return nil, err
 	}

@@ -33,6 +33,9 @@ func init() {
 // maxMatrixOrder bounds a matrix variable, whose n(n+1)/2 entries are the problem's variables.
 const maxMatrixOrder = 300
 
+// maxCorrelationOrder takes its place for nearest-correlation, whose structure auto exploits.
+const maxCorrelationOrder = 4000
+
 func always(solver.Settings) bool { return true }
 
 // fileParam names the input file of every family that reads one.

@@ -146,8 +146,8 @@ func TestNearestCorrelationFromAFile(t *testing.T) {
 	if got := strings.Join(name.Labels, " "); got != "oil gas coal" {
 		t.Errorf("the labels are %q", got)
 	}
-	row := strings.Repeat("0,", maxMatrixOrder+1) + "\n"
-	if _, err := instanceFromFile("nearest-correlation", "a.csv", strings.Repeat(row, maxMatrixOrder+1)); err == nil || !strings.Contains(err.Error(), "above the limit") {
+	row := strings.Repeat("0,", maxCorrelationOrder+1) + "\n"
+	if _, err := instanceFromFile("nearest-correlation", "a.csv", strings.Repeat(row, maxCorrelationOrder+1)); err == nil || !strings.Contains(err.Error(), "above the limit") {
 		t.Errorf("a matrix that is too large: %v", err)
 	}
 }

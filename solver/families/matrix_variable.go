@@ -20,6 +20,7 @@ func newMatrixProgram(order, equalities int, labels []string, warnings ...string
 	p := matrixProgram{program.NewConic(solver.Structure{
 		Variables: x.Size(), Equalities: equalities, Layout: matrix.Layout{{Order: order}}, Names: []solver.Name{x}, Warnings: warnings,
 	}), x}
+	p.Linear.Operator.Terms[0] = make([]matrix.Term, 0, x.Size())
 	for i, j := range upperTriangle(order) {
 		p.Linear.Operator.Add(x.Index(i, j), 0, i, j, 1)
 	}

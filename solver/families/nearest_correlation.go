@@ -7,6 +7,7 @@ import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/families/internal/datafile"
 	"github.com/conesweep/conesweep/solver/internal/bind"
+	"github.com/conesweep/conesweep/solver/matrix"
 )
 
 // nearestCorrelation is problem (62) of Yamakawa and Okuno, with weights and fixed entries:
@@ -56,7 +57,7 @@ type correlationParams struct {
 }
 
 func (p *correlationParams) declare(b *bind.Binder) {
-	b.Integer(&p.order, "n", 10, 1, maxMatrixOrder, "order of a random matrix")
+	b.Integer(&p.order, "n", 10, 1, maxCorrelationOrder, "order of a random matrix")
 	b.Unless(fileParam)
 	b.InputFile(&p.file, fileParam, false, "a symmetric matrix, with or without labels: CSV, .xlsx, .mat, .npy, .npz or .mtx")
 	b.Real(&p.leastEigenvalue, "eta", 1e-3, solver.AtLeast(0), "least eigenvalue of the answer; above 1 there is none")
@@ -101,6 +102,7 @@ func (c *correlations) problem(eta float64) solver.Problem {
 		p.Constant.Equalities[len(a)+k] = -a[at[0]][at[1]]
 	}
 	p.Constant.Matrix.Shift(-eta)
+	p.Curvature.Entries = make([]matrix.Entry, 0, p.x.Size())
 	for i, j := range upperTriangle(len(a)) {
 		k, weight := p.x.Index(i, j), copies(i, j)
 		if c.weights != nil {

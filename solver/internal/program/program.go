@@ -2,6 +2,8 @@
 package program
 
 import (
+	"slices"
+
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
 	"github.com/conesweep/conesweep/solver/matrix"
@@ -64,6 +66,7 @@ func (p *Conic) Differentiate(x []float64, out *solver.Derivatives) {
 
 // Hessian implements solver.Problem.
 func (p *Conic) Hessian(_ *solver.Point, weight float64, out *matrix.Symmetric) {
+	out.Entries = slices.Grow(out.Entries, len(p.Curvature.Entries))
 	for _, e := range p.Curvature.Entries {
 		out.Add(int(e.Row), int(e.Col), weight*e.Value)
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // maxCells bounds a file's cells, and the entries of its matrix.
-const maxCells = 10_000_000
+const maxCells = 17_000_000
 
 // Matrix is a dense matrix with the labels that its file gives.
 type Matrix struct {
@@ -23,7 +23,7 @@ func Memory(text []byte) int64 {
 	const bytesPerCell, bytesPerRow = 36, 80
 	sample := text[max(0, len(text)-1<<16):]
 	rows := bytes.Count(text, []byte("\n"))
-	cells := rows + bytes.Count(text, []byte{byte(findSeparator(string(sample)))})
+	cells := rows + bytes.Count(text, []byte{byte(findSeparator(sample))})
 	if cells > maxCells {
 		cells, rows = 0, 0 // Read refuses the file before it splits it
 	}
@@ -44,25 +44,34 @@ func (t *Table) matrix(gaps bool) (*Matrix, error) {
 	if err := t.checkDecimalMarks(); err != nil {
 		return nil, err
 	}
-	m := &Matrix{Rows: len(t.rows), Cols: t.cols, RowLabels: t.rowLabels, ColLabels: t.colLabels}
+	given := 0
+	for _, r := range t.rows {
+		given += len(r.cells)
+	}
+	m := &Matrix{Rows: len(t.rows), Cols: t.cols, Data: make([]float64, 0, given), RowLabels: t.rowLabels, ColLabels: t.colLabels}
 	for i, r := range t.rows {
 		for j := range t.cols {
 			v, ok := parseNumber(r.at(j))
-			switch {
-			case ok:
-			case !isGap(r.at(j)):
-				return nil, t.errorf(i, j, "is %.40q, which is not a number; write it plainly, as in -1234.5", r.at(j))
-			case gaps:
+			if !ok && !(gaps && isGap(r.at(j))) {
+				return nil, t.notANumber(i, j, r.at(j))
+			} else if !ok {
 				v = math.NaN()
-			case r.at(j) == "":
-				return nil, GapError{t.errorf(i, j, "is missing; give every row %d numbers", t.cols)}
-			default:
-				return nil, GapError{t.errorf(i, j, "is %q, which stands for a missing number; fill it in", r.at(j))}
 			}
 			m.Data = append(m.Data, v)
 		}
 	}
 	return m, nil
+}
+
+// notANumber returns the error of an entry with such a text.
+func (t *Table) notANumber(i, j int, text string) error {
+	switch {
+	case !isGap(text):
+		return t.errorf(i, j, "is %.40q, which is not a number; write it plainly, as in -1234.5", text)
+	case text == "":
+		return GapError{t.errorf(i, j, "is missing; give every row %d numbers", t.cols)}
+	}
+	return GapError{t.errorf(i, j, "is %q, which stands for a missing number; fill it in", text)}
 }
 
 // describe names entry (i, j), with its labels if it has any.

@@ -119,7 +119,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"a,b\n0.5,1,0\n0.7,0,1\n":             "m.csv:2: this row has 3 entries, but the header on line 1 labels 2 columns",
 		"0,1\n1,0\n0,1\n":                     "has 3 rows and 2 columns",
 		",a,b\na,1,0\nc,0,1\n":                `m.csv:3: the rows and the columns have different labels: "c" names row 2`,
-		"1" + strings.Repeat(",", maxCells+1): "limit of 10000000 cells",
+		"1" + strings.Repeat(",", maxCells+1): "limit of 17000000 cells",
 	} {
 		if _, err := parseSymmetric("m.csv", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %s", text, err, want)

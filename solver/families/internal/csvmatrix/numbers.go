@@ -18,6 +18,10 @@ var (
 
 // parseNumber reads a finite number with a decimal point or comma, and an exponent or a percent sign.
 func parseNumber(text string) (float64, bool) {
+	if plain := withDecimalPoint(text); isPlain(plain) {
+		v, err := strconv.ParseFloat(plain, 64)
+		return v, err == nil
+	}
 	match := decimal.FindStringSubmatch(strings.ReplaceAll(text, "−", "-"))
 	if match == nil {
 		return 0, false
@@ -30,6 +34,34 @@ func parseNumber(text string) (float64, bool) {
 	}
 	v, err := strconv.ParseFloat(plain, 64)
 	return v, err == nil
+}
+
+// withDecimalPoint replaces a comma that stands before a digit.
+func withDecimalPoint(text string) string {
+	if at := strings.IndexByte(text, ','); at >= 0 && at+1 < len(text) && isDigit(text[at+1]) {
+		return text[:at] + "." + text[at+1:]
+	}
+	return text
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+var plainBytes = func() (set [256]bool) {
+	for _, c := range "0123456789+-.eE" {
+		set[c] = true
+	}
+	return set
+}()
+
+// isPlain reports whether a text has only characters on which strconv and the pattern decimal agree. Most
+// cells do, and the pattern would take ten times as long.
+func isPlain(text string) bool {
+	for k := range len(text) {
+		if !plainBytes[text[k]] {
+			return false
+		}
+	}
+	return text != ""
 }
 
 func isNumber(text string) bool {
@@ -53,6 +85,9 @@ func (t *Table) checkDecimalMarks() error {
 	settled := false
 	for i, r := range t.rows {
 		for j, text := range r.cells {
+			if settled && strings.IndexByte(text, '.'+','-mark[0]) < 0 {
+				continue // it lacks the other mark
+			}
 			at := strings.IndexAny(text, ".,")
 			switch {
 			case at < 0 || !isNumber(text):

@@ -1,6 +1,7 @@
 package csvmatrix
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -40,17 +41,17 @@ var (
 )
 
 // splitRows returns the rows of a text, less the empty columns on their left, and its separator.
-func splitRows(name, text string) ([]row, rune, error) {
+func splitRows(name string, text []byte) ([]row, rune, error) {
 	var separator rune
-	if match := separatorLine.FindStringSubmatch(text); match != nil {
+	if match := separatorLine.FindSubmatch(text); match != nil {
 		separator, text = rune(match[1][0]), text[len(match[0])-1:]
 	} else {
 		separator = findSeparator(text)
 	}
-	if strings.Count(text, string(separator))+strings.Count(text, "\n") > maxCells {
+	if bytes.Count(text, []byte{byte(separator)})+bytes.Count(text, []byte("\n")) > maxCells {
 		return nil, 0, tooLarge(name)
 	}
-	reader := csv.NewReader(strings.NewReader(text))
+	reader := csv.NewReader(bytes.NewReader(text))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, true, separator != '\t'
 	var rows []row
 	for {
@@ -95,13 +96,13 @@ func withoutMargin(rows []row) []row {
 
 // findSeparator returns the first separator that half of the last lines have outside quotes. The first
 // lines may be a title, and a comma comes late because it may be a decimal mark.
-func findSeparator(text string) rune {
+func findSeparator(text []byte) rune {
 	const sampled = 8
 	var lines []string
-	for rest := text; rest != "" && len(lines) < sampled; {
-		start := strings.LastIndexByte(rest, '\n')
-		if line := strings.TrimSpace(rest[start+1:]); strings.ContainsAny(line, "0123456789") {
-			lines = append(lines, quoted.ReplaceAllString(strings.TrimRight(rest[start+1:], " \t"), "q"))
+	for rest := text; len(rest) > 0 && len(lines) < sampled; {
+		start := bytes.LastIndexByte(rest, '\n')
+		if line := rest[start+1:]; bytes.ContainsAny(line, "0123456789") {
+			lines = append(lines, quoted.ReplaceAllString(strings.TrimRight(string(line), " \t"), "q"))
 		}
 		rest = rest[:max(start, 0)]
 	}

@@ -41,11 +41,30 @@ func (t *Table) Symmetric(gaps bool) (*Matrix, error) {
 	return m, t.symmetrize(m)
 }
 
+// Symmetric is [Table.Symmetric] for a square matrix without labels, in which NaN is a gap. It changes m.
+func Symmetric(name string, m *Matrix, singlePrecision, gaps bool) error {
+	t := &Table{name: name, rows: make([]row, m.Rows), cols: m.Cols, isSingle: singlePrecision}
+	for k, v := range m.Data {
+		if math.IsInf(v, 0) || math.IsNaN(v) && !gaps {
+			return t.notANumber(k/m.Cols, k%m.Cols, fmt.Sprint(v))
+		}
+	}
+	return t.symmetrize(m)
+}
+
+// text returns an entry as the file has it.
+func (t *Table) text(m *Matrix, i, j int) string {
+	if t.rows[i].cells == nil {
+		return fmt.Sprint(m.Data[i*m.Cols+j])
+	}
+	return t.rows[i].at(j)
+}
+
 // fillTriangle mirrors a square table that is empty on one side of its diagonal.
 func (t *Table) fillTriangle() {
 	var lower, upper bool
-	for i, r := range t.rows {
-		for j, text := range r.cells {
+	for i := 0; i < len(t.rows) && !(lower && upper); i++ {
+		for j, text := range t.rows[i].cells {
 			lower, upper = lower || (j < i && text != ""), upper || (j > i && text != "")
 		}
 	}
@@ -110,6 +129,8 @@ func (t *Table) symmetrize(m *Matrix) error {
 		for j := range i {
 			lower, upper := &m.Data[i*m.Cols+j], &m.Data[j*m.Cols+i]
 			switch {
+			case *lower == *upper:
+				continue
 			case math.IsNaN(*lower):
 				*lower = *upper
 			case math.IsNaN(*upper):
@@ -118,7 +139,7 @@ func (t *Table) symmetrize(m *Matrix) error {
 				if line := t.rows[j].line; line > 0 {
 					mirror += fmt.Sprint(" on line ", line)
 				}
-				return t.errorf(i, j, "is %s, but %s is %s, so the matrix is not symmetric", t.rows[i].at(j), mirror, t.rows[j].at(i))
+				return t.errorf(i, j, "is %s, but %s is %s, so the matrix is not symmetric", t.text(m, i, j), mirror, t.text(m, j, i))
 			default:
 				*lower += (*upper - *lower) / 2
 			}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/conesweep/conesweep/solver/internal/room"
@@ -29,7 +28,7 @@ func Read(name string, text []byte) (*Table, error) {
 	if err := room.For(name+": reading the table", Memory(text)); err != nil {
 		return nil, err
 	}
-	rows, separator, err := splitRows(name, string(text))
+	rows, separator, err := splitRows(name, text)
 	if err != nil {
 		return nil, err
 	}
@@ -52,19 +51,6 @@ func FromSheet(name string, cells [][]string) (*Table, error) {
 		return nil, fmt.Errorf("%s: %w", name, ErrNoNumbers)
 	}
 	return (&Table{name: name, separator: ',', rows: withoutMargin(rows), isSheet: true}).trimmed()
-}
-
-// FromMatrix returns the table of a matrix without labels, in which NaN is a gap.
-func FromMatrix(name string, m *Matrix, singlePrecision bool) *Table {
-	t := &Table{name: name, separator: ',', cols: m.Cols, isSingle: singlePrecision}
-	for numbers := range slices.Chunk(m.Data, m.Cols) {
-		cells := make([]string, m.Cols)
-		for j, v := range numbers {
-			cells[j] = strconv.FormatFloat(v, 'g', -1, 64)
-		}
-		t.rows = append(t.rows, row{cells: cells})
-	}
-	return t
 }
 
 func hasNumbers(rows []row) bool {

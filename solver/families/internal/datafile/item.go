@@ -166,5 +166,5 @@ func (it Item) Symmetric(maxOrder int, gaps bool) (*csvmatrix.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return csvmatrix.FromMatrix(it.Name, m, it.Array.Single).Symmetric(gaps)
+	return m, csvmatrix.Symmetric(it.Name, m, it.Array.Single, gaps)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/methods/internal/auto/nearness"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/presolve"
 )
 
@@ -33,7 +34,7 @@ var Auto = solver.Algorithm{
 type auto struct {
 	point *solver.Point // of the problem as given
 
-	index      int           // of the current phase, in the plan or among the escapes
+	index      int           // of the current phase, in the plan or among the escapes; or beforePlan
 	from       *solver.Point // where the current phase began
 	iterations int           // made in the current phase
 	method     solver.Method // nil between phases
@@ -45,6 +46,7 @@ type auto struct {
 	limits    solver.Limits
 	traits    traits
 	planned   []phase
+	nearness  *nearness.Problem    // nil unless the problem is of that kind
 	fit       *solver.Equilibrated // made when it is first needed: see fitted
 	unitSizes []float64            // likewise: see Units
 	units     form                 // the problem as the current phase scales it
@@ -98,6 +100,14 @@ func (m *auto) phases() []phase {
 	return m.planned
 }
 
+// current returns the phase at the index.
+func (m *auto) current() phase {
+	if m.index == beforePlan {
+		return semismoothNewton
+	}
+	return m.phases()[m.index]
+}
+
 func (m *auto) Point() *solver.Point { return m.point }
 
 func (m *auto) State(s *solver.State) {
@@ -136,7 +146,7 @@ func (m *auto) Adopt(p *solver.Point) {
 func (m *auto) Step(ctx context.Context, notes *solver.Notes) error {
 	m.reviewed = false
 	for ; m.index < len(m.phases()); m.index++ {
-		current := m.phases()[m.index]
+		current := m.current()
 		if m.method == nil && current.wanted != nil && !current.wanted(&m.evidence) {
 			continue
 		}
@@ -167,7 +177,7 @@ func (m *auto) Step(ctx context.Context, notes *solver.Notes) error {
 
 // stepPhase makes an iteration of the current phase. A phase ends with a [solver.Stop].
 func (m *auto) stepPhase(ctx context.Context, notes *solver.Notes) error {
-	current := m.phases()[m.index]
+	current := m.current()
 	if m.method == nil {
 		m.from, m.idle, m.phaseRank = current.from(m), 0, math.Inf(1)
 		if err := m.begin(); err != nil {
@@ -198,7 +208,7 @@ func (m *auto) stepPhase(ctx context.Context, notes *solver.Notes) error {
 
 // begin starts the current phase at m.from.
 func (m *auto) begin() (err error) {
-	current := m.phases()[m.index]
+	current := m.current()
 	if err := roomFor(current, m.problem.Structure, m.traits); err != nil {
 		return err
 	}

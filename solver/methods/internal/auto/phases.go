@@ -3,6 +3,7 @@ package auto
 import (
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/methods/internal/auto/arc"
+	"github.com/conesweep/conesweep/solver/methods/internal/auto/nearness"
 	"github.com/conesweep/conesweep/solver/methods/internal/conic"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/descent"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/presolve"
@@ -45,11 +46,24 @@ func (p phase) beginning(from func(*auto) *solver.Point) phase {
 // warm is the phase from the best point so far, in units that suit that point.
 func (p phase) warm() phase { return p.beginning(fromBest).in(nearUnits) }
 
+func unreduced(problem *solver.Evaluator) presolve.Form {
+	return presolve.Unchanged{Problem: problem.Problem()}
+}
+
 func givenUnits(m *auto) form  { return presolve.Unchanged{Problem: m.problem.Problem()} }
 func fittedUnits(m *auto) form { return m.fitted() }
 func nearUnits(m *auto) form   { return m.fitted().Near(m.from) }
 
+// beforePlan is the index of semismoothNewton, which runs first on the problems that suit it. It has no place
+// in the plan, whose indices are in the checkpoints of earlier releases.
+const beforePlan = -1
+
 var (
+	semismoothNewton = phase{name: "semismooth Newton", from: fromStart, units: givenUnits, reduce: unreduced,
+		cold: true, budget: 60, patience: 6,
+		start: func(m *auto, _ *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
+			return nearness.New(m.nearness, m.limits.Tolerance), nil
+		}}
 	newtonCG = phase{name: "newton-cg", from: fromStart, units: fittedUnits,
 		start: func(_ *auto, problem *solver.Evaluator, from *solver.Point) (solver.Method, error) {
 			return newMultipliers(problem, from, descent.NewNewtonCG(problem.Variables)), nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/methods/internal/auto/nearness"
 	"github.com/conesweep/conesweep/solver/methods/internal/parts/presolve"
 )
 
@@ -39,14 +40,23 @@ func (e *evidence) pass(s *solver.State) {
 	s.Int(&e.leftCount, &e.idle)
 }
 
-// Aim takes the run's limits.
-func (m *auto) Aim(limits solver.Limits) { m.limits = limits }
+// Aim takes the run's limits, and chooses the first phase.
+func (m *auto) Aim(limits solver.Limits) {
+	m.limits, m.nearness = limits, nearness.Recognize(m.problem)
+	if m.nearness != nil {
+		m.index = beforePlan
+	}
+}
 
 // Best returns the best point, and whether any iterate was feasible.
 func (m *auto) Best() (*solver.Point, bool) { return m.best, m.feasible }
 
-// Units returns the variables' units in the equilibrated problem.
+// Units returns the variables' units in the equilibrated problem. It returns nil before the plan, where
+// equilibrating would cost more than solving.
 func (m *auto) Units() []float64 {
+	if m.index == beforePlan {
+		return nil
+	}
 	if m.unitSizes == nil {
 		p := m.problem.NewPoint()
 		p.X = slices.Repeat([]float64{1}, len(p.X))
@@ -125,7 +135,7 @@ func (m *auto) reviewPhaseEnd() {
 	if m.solved {
 		return
 	}
-	m.settled = m.settled || m.phases()[m.index].final && m.phaseRank < 0.05
+	m.settled = m.settled || m.current().final && m.phaseRank < 0.05
 	if m.problem.Affine || !m.feasible {
 		m.units.Lower(m.between, m.point)
 		if certificate := solver.NewChecker(m.units).Certificate(m.between, m.limits); certificate != nil {
