@@ -46,7 +46,7 @@ func (s *site) withProgram(saves bool) {
 	s.write("mine.yaml", fmt.Sprintf(`
 algorithms: [auto, {name: program, params: {file: mine.py, saves: %t}}]
 instances: [{family: nearest-correlation, params: {n: 3}}]
-seeds: 3
+seeds: {from: 1, to: 3}
 limits: {iterations: 2000, tolerance: 1e-4}`, saves))
 }
 
@@ -114,7 +114,7 @@ func TestACommandRunsOnlyTheProgramsOfItsSpec(t *testing.T) {
 	s.withProgram(false)
 	s.closeGate()
 	s.start(extended.submit(), "run", "mine.yaml", "--slots", "1").until("the program was running", s.runIsWaiting).
-		signal(os.Interrupt).exits(1).says("resume mine")
+		signal(os.Interrupt).exits(1).says("resume --allow-programs mine")
 	s.openGate()
 	check(t, os.Remove(s.path("loaded")))
 

@@ -58,9 +58,9 @@ func TestFailedRunsAreMarkedAndNeverJoined(t *testing.T) {
 		t.Errorf("K[1,2] is drawn as %v", got)
 	}
 	rows := strings.Split(text(t, r.WriteCSV), "\n")
-	for i, end := range map[int]string{0: "multiplier_norm_min,objective_mean,objective_max,objective_min", 3: ",,,", 5: ",2.5,3,2"} {
-		if !strings.HasSuffix(rows[i], end) {
-			t.Errorf("row %d of the CSV is %s, and must end in %s", i, rows[i], end)
+	for i, part := range map[int]string{0: "multiplier_norm_min,objective_mean,objective_max,objective_min,function_", 3: ",,,,,,,0", 5: ",2.5,3,2,,,,0"} {
+		if !strings.Contains(rows[i], part) {
+			t.Errorf("row %d of the CSV is %s, and must have %s", i, rows[i], part)
 		}
 	}
 }

@@ -41,8 +41,8 @@ func TestWhatDoesNotFitIsRefusedWithBothSizes(t *testing.T) {
 			return []string{"solve", u.write("a.dat-s", oneBlock(7000))}
 		}, "a.dat-s: building the problem"},
 		"a dense method": {func(*user) []string {
-			return []string{"solve", "gaussian-channel", "--set", "n=10000", "--algorithm", "ipm"}
-		}, "a run of ipm on 20000 variables"},
+			return []string{"solve", "gaussian-channel", "--set", "n=10000", "--algorithm", "qp-free"}
+		}, "a run of qp-free on 20000 variables"},
 		"a family's parameters": {func(*user) []string {
 			return []string{"solve", "no-slater-basis", "--set", "n=300", "--set", "m=300"}
 		}, "no-slater-basis: building the problem"},

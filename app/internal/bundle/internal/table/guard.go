@@ -47,6 +47,9 @@ func checkFile(file *io.SectionReader, columns []format.SchemaElement, maxGroupB
 	if err != nil {
 		return err
 	}
+	if len(footer.Schema) > 0 {
+		footer.Schema[0].Name = columns[0].Name // the root is no column, and its name is that of a Go type
+	}
 	if !slices.EqualFunc(footer.Schema, columns, sameColumn) {
 		return errors.New("its columns are not those of this version of the format")
 	}
