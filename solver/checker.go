@@ -42,8 +42,9 @@ func (r Residuals) finite() bool {
 type Checker struct {
 	problem  *Evaluator
 	spectrum spectral.Workspace
-	judge    *judge.Judge // made when it is first needed: see loaded
-	rounding *Checker     // checks the points of withZeros; also made when first needed
+	judge    *judge.Judge  // made when it is first needed: see loaded
+	split    *splitProblem // nil unless the problem is the packed form of that
+	rounding *Checker      // checks the points of withZeros; also made when first needed
 
 	// The last point measured, and what was found there.
 	point           *Point
@@ -65,8 +66,10 @@ type Checker struct {
 // NewChecker returns a checker for a problem.
 func NewChecker(problem Problem) *Checker {
 	e := NewEvaluator(problem)
+	form, _ := problem.(packed)
 	return &Checker{
 		problem:      e,
+		split:        form.split,
 		inVariables:  make([]float64, e.Variables),
 		inEqualities: make([]float64, e.Equalities),
 		inMatrix:     matrix.NewBlocks(e.Layout),
@@ -94,7 +97,8 @@ func (c *Checker) measure(p *Point) {
 	v, d := c.problem.Values(p.X), c.problem.Derivatives(p.X)
 	c.values, c.derivatives, c.isLoaded, c.isScaled = v, d, false, false
 	c.complementarity = dense.Dot(v.Matrix.Data, p.Z.Data)
-	c.dualViolation = c.spectrum.Deficit(p.Z)
+	var deficit float64
+	deficit, c.dualViolation = c.deficits(v.Matrix, p.Z)
 	c.constraintScale = 1 + c.largestConstantTerm(p.X)
 
 	gradient := c.inVariables
@@ -104,7 +108,7 @@ func (c *Checker) measure(p *Point) {
 
 	r := Residuals{
 		Objective:      v.Objective,
-		Violation:      dense.Norm(v.Equalities) + c.spectrum.Deficit(v.Matrix),
+		Violation:      dense.Norm(v.Equalities) + deficit,
 		MultiplierNorm: max(dense.Norm(p.Y), dense.Norm(p.Z.Data)),
 		Scaled:         math.NaN(),
 	}
@@ -133,7 +137,11 @@ func (c *Checker) returnTo(p *Point) {
 // loaded returns the judge, loaded with the last point measured, which must be finite.
 func (c *Checker) loaded() *judge.Judge {
 	if c.judge == nil {
-		c.judge = judge.New(NewEvaluator(c.problem.problem).functions())
+		functions := NewEvaluator(c.problem.problem).functions()
+		if c.split != nil {
+			functions.Packing = judge.Packing{Patterns: c.split.Patterns, Certify: c.split.certify}
+		}
+		c.judge = judge.New(functions)
 	}
 	if !c.isLoaded {
 		c.judge.Load((*judge.Point)(c.point), (*judge.Values)(c.values), (*judge.Derivatives)(c.derivatives))

@@ -27,6 +27,16 @@ const (
 // without it.
 const steered = " steered"
 
+// inPieces is in the header if the method has a split problem, and is followed by that one's sizes.
+const inPieces = "\nin pieces"
+
+// resumesWhole reports whether the run continues a checkpoint that was not written on a split problem.
+func (r *run) resumesWhole() bool {
+	var header string
+	(&State{data: r.Resume, restoring: true}).Text(&header)
+	return r.Resume != nil && !strings.Contains(header, inPieces)
+}
+
 // keepState copies the method's state before a step, which a cancellation would leave half done,
 // and saves a checkpoint if one is due.
 func (r *run) keepState() error {
@@ -109,6 +119,10 @@ func (r *run) restore() error {
 func (r *run) header() string {
 	s := r.Problem.Structure()
 	header := fmt.Sprintln(checkpointFormat, r.Algorithm, r.Params, s.Variables, s.Equalities, s.Layout.Size())
+	if r.split != nil {
+		pieces := r.split.pieces.Structure()
+		header += fmt.Sprintln(inPieces, pieces.Variables, len(pieces.Layout), pieces.Layout.Size())
+	}
 	if r.form != nil {
 		header += "equilibrated"
 	}

@@ -20,10 +20,10 @@ const (
 var errUnfinished = errors.New("the run is unfinished")
 
 // solveInTime takes a run through its setup, its iterations and its last verdict, each up to a deadline.
-func (r *run) solveInTime(ctx context.Context, algorithm *Algorithm) (result *Result, err error) {
+func (r *run) solveInTime(ctx context.Context) (result *Result, err error) {
 	overtime := max(r.Limits.Time/20, 500*time.Millisecond)
 	started := r.until(ctx, overtime, func(context.Context) {
-		switch failure := r.start(algorithm); {
+		switch failure := r.start(); {
 		case failure == nil:
 			err = r.begin()
 		case errors.Is(failure, ErrUnavailable):
@@ -63,7 +63,7 @@ func (r *run) until(ctx context.Context, overtime time.Duration, work func(conte
 func (c *Checker) interruptibly(ctx context.Context, work func()) bool {
 	const small = 100 * 100 // entries of a matrix
 	p := c.problem
-	if n := p.Variables + p.Equalities; max(n*n, len(c.inMatrix.Data), p.Terms) <= small {
+	if n := p.Variables + p.Equalities; c.split == nil && max(n*n, len(c.inMatrix.Data), p.Terms) <= small {
 		work()
 		return true
 	}

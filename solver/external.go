@@ -78,13 +78,17 @@ func (r *run) supplyMultipliers(ctx context.Context, effort effort) {
 	if !r.account().Bare {
 		return
 	}
-	p := r.checker.problem.NewPoint()
-	r.lift(p, r.method.Point())
-	r.checker.measure(p)
-	if !r.checker.residuals.finite() {
+	checker := r.checker
+	if r.split != nil {
+		checker = r.split.piecesChecker()
+	}
+	p := checker.problem.NewPoint()
+	r.unscale(p, r.method.Point())
+	checker.measure(p)
+	if !checker.residuals.finite() {
 		return
 	}
-	_ = r.checker.findMultipliers(ctx, p, r.Limits, effort) // if it fails, p has the best so far
+	_ = checker.findMultipliers(ctx, p, r.Limits, effort) // if it fails, p has the best so far
 	own := r.method.Point()
 	if r.form != nil {
 		r.form.Lower(p, p)

@@ -58,3 +58,40 @@ func DenseMemory(systems, copies int) func(Structure) int64 {
 		return int64(min(float64(systems)*8*n*n+float64(copies)*oneCopy+bytesPerTerm*float64(s.Terms), 1<<62))
 	}
 }
+
+// RunMemory estimates the bytes of a run, without its problem.
+type RunMemory struct {
+	Least, Most int64 // as [Algorithm.LeastMemory] and [Algorithm.Footprint]
+	Point       int64 // of one point in a checkpoint
+}
+
+// MemoryOf estimates a run on a problem that is known by its sizes, as if no block of it were split.
+func (a *Algorithm) MemoryOf(s Structure) RunMemory {
+	m := RunMemory{Most: max(0, a.Footprint(s)), Point: 8 * int64(s.Variables+s.Equalities+s.Layout.Size())}
+	m.Least = m.Most
+	if a.LeastMemory != nil {
+		m.Least = a.LeastMemory(s)
+	}
+	return m
+}
+
+// MemoryFor estimates a run on a problem that is built. That is far less than [Algorithm.MemoryOf] its
+// sizes where the method gets the problem with its sparse blocks split.
+func (a *Algorithm) MemoryFor(problem Problem) RunMemory {
+	s := splitFor(a, problem)
+	if s == nil {
+		return a.MemoryOf(problem.Structure())
+	}
+	// Beside the run on the pieces there are both forms, a second checker, and the completed Z.
+	pieces := s.pieces.Structure()
+	m, beside := a.MemoryOf(pieces), DenseMemory(0, 20)(pieces)
+	if s.fitsWhole() {
+		beside += 16 * int64(s.whole.Layout.Size())
+	}
+	m.Least, m.Most = m.Least+beside, m.Most+beside
+	if s.affordsWhole() {
+		whole := a.MemoryOf(s.whole)
+		m.Most, m.Point = max(m.Most, whole.Most+beside), max(m.Point, whole.Point)
+	}
+	return m
+}

@@ -36,6 +36,9 @@ type Algorithm struct {
 	// LeastMemory is for a method that usually needs far less than Memory, and leaves out what it has no
 	// room for. A run that has the process to itself is refused only if this does not fit. It may be nil.
 	LeastMemory func(Structure) int64
+	// Splits says that the method is given a linear problem with its sparse blocks split into small ones, where
+	// that is predicted to be quicker. Any method is given it so if the problem is too large to hold whole.
+	Splits bool
 
 	// The rest is for methods that run in another process.
 

@@ -57,25 +57,36 @@ func Solve(ctx context.Context, task Task, options Options) (result *Result, err
 	if err := task.Limits.check(); err != nil {
 		return nil, err
 	}
-	r := &run{Task: task, Options: options, began: time.Now(), result: Result{Residuals: unmeasured()}}
+	r := &run{Task: task, Options: options, algorithm: algorithm, began: time.Now(), result: Result{Residuals: unmeasured()}}
 	defer r.closeExternal()
 	defer func() {
 		if cause := recover(); cause != nil {
 			result, err = r.end(StatusError, describePanic(cause)), nil
 		}
 	}()
-	r.checker = NewChecker(task.Problem)
-	return r.solveInTime(ctx, algorithm)
+	if name := scalingParam.Name; !algorithm.ownsScaling() && r.Params.Has(name) {
+		r.equilibrates = r.Params.Choice(name) == "auto"
+		delete(r.Params, name)
+	}
+	if err := r.chooseForm(); err != nil {
+		return r.end(StatusError, err.Error()), nil
+	}
+	return r.solveInTime(ctx)
 }
 
 // run is the driver's side of one call of Solve.
 type run struct {
 	Task
 	Options
+	algorithm    *Algorithm
+	equilibrates bool // the parameter scaling is applied here, and not passed on
+
 	method   Method
 	steering steering      // the method, if it implements steering
 	external external      // the method, if it implements external
 	form     *Equilibrated // the scaled problem that the method sees; nil without scaling
+	split    *splitProblem // nil if the method has the problem whole; else the checker and the result have it packed
+	inPieces *Point        // a point of the pieces, without scaling
 	checker  *Checker
 	result   Result // as of the last iterate
 	spare    *Point // takes the next iterate while that is measured
@@ -89,19 +100,19 @@ type run struct {
 	stateRows int   // the length of the trace when state was kept
 }
 
-// start makes the method. The parameter scaling is applied here, and not passed on.
-func (r *run) start(algorithm *Algorithm) (err error) {
+// start makes the method.
+func (r *run) start() (err error) {
 	var problem Problem = counted{r.Problem, &r.count}
-	if name := scalingParam.Name; !algorithm.ownsScaling() && r.Params.Has(name) {
-		if r.Params.Choice(name) == "auto" {
-			r.form = Equilibrate(problem)
-			problem = r.form
-		}
-		delete(r.Params, name)
+	if r.split != nil {
+		problem = counted{r.split.pieces, &r.count}
+	}
+	if r.equilibrates {
+		r.form = Equilibrate(problem)
+		problem = r.form
 	}
 	evaluator := NewEvaluator(problem)
 	evaluator.tightening = r.tightening
-	r.method, err = algorithm.New(evaluator, r.Params)
+	r.method, err = r.algorithm.New(evaluator, r.Params)
 	if err != nil {
 		return err
 	}
@@ -161,6 +172,10 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 			return nil, errUnfinished
 		case errors.Is(err, ErrUnavailable):
 			return nil, err
+		case r.wantsWhole(err):
+			if err := r.rejoin(); err != nil {
+				return r.judge(timed, stopStatus(err), err.Error()), nil
+			}
 		default:
 			return r.judge(timed, stopStatus(err), err.Error()), nil
 		}
@@ -216,8 +231,18 @@ func (r *run) measure(p *Point) {
 	r.result.Residuals, r.result.Maximize = r.checker.residuals, r.checker.problem.Maximize
 }
 
-// lift sets dst to the point of the problem that a point of the method stands for.
+// lift sets dst to the checker's point that a point of the method stands for.
 func (r *run) lift(dst, p *Point) {
+	if r.split == nil {
+		r.unscale(dst, p)
+		return
+	}
+	r.unscale(r.inPieces, p)
+	r.split.gather(dst, r.inPieces)
+}
+
+// unscale sets dst to a point of the method in the problem's own units.
+func (r *run) unscale(dst, p *Point) {
 	if r.form != nil {
 		r.form.Lift(dst, p)
 	} else {
@@ -281,6 +306,9 @@ func (r *run) conclude(found finding, message string) *Result {
 func (r *run) end(status Status, message string) *Result {
 	r.closeExternal()
 	result, account := r.result, r.account()
+	if r.split != nil {
+		r.split.unpack(&result, r.algorithm)
+	}
 	result.Status, result.Message, result.Elapsed = status, message, r.elapsed()
 	result.Claim, result.Output = Status(account.Claim), account.Output
 	if account.Counted && !r.uncounted {

@@ -20,7 +20,8 @@ type steering interface {
 	Best() (best *Point, feasible bool)
 	// Units returns the size that the method expects of each variable, or nil if none of them may count as zero.
 	Units() []float64
-	// Adopt continues from the iterate of a checkpoint whose header lacks [steered].
+	// Adopt continues from a point: the iterate of a checkpoint whose header lacks [steered], or the best of
+	// a run on the pieces of a split problem.
 	Adopt(p *Point)
 }
 
@@ -46,6 +47,9 @@ func (r *run) units() []float64 {
 		return nil
 	}
 	units := r.checker.problem.NewPoint()
+	if r.split != nil {
+		units = r.split.pieces.Structure().NewPoint()
+	}
 	switch {
 	case r.steering != nil:
 		copy(units.X, r.steering.Units())

@@ -79,9 +79,9 @@ func (c *Checker) final(limits Limits) finding {
 }
 
 // last returns the finding of final, or else tries to show infeasibility with
-// [Checker.violationMultipliers].
+// [Checker.violationMultipliers], which need X whole.
 func (c *Checker) last(limits Limits) finding {
-	if found := c.final(limits); found.status != "" || !c.residuals.finite() {
+	if found := c.final(limits); found.status != "" || !c.residuals.finite() || c.split != nil {
 		return found
 	}
 	c.measure(c.violationMultipliers())

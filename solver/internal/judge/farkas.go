@@ -29,6 +29,9 @@ func (j *Judge) Farkas(imbalance float64) *Point {
 	if j.proves() {
 		return j.newPoint(j.point.X, j.multiplier)
 	}
+	if j.problem.Patterns != nil {
+		return j.confirm(j.problem.Certify(j.point))
+	}
 	// Many certificates are singular, or leave rows out. A method's multipliers are then small where they
 	// should be zero. How small is not known, so several thresholds are tried.
 	given, importance := slices.Clone(j.multiplier), slices.Clone(j.importance)
@@ -44,6 +47,22 @@ func (j *Judge) Farkas(imbalance float64) *Point {
 	return nil
 }
 
+// confirm returns a point from elsewhere if its multipliers, once they are in the cone, are a certificate.
+func (j *Judge) confirm(p *Point) *Point {
+	if p == nil {
+		return nil
+	}
+	loaded := j.point
+	j.point = p
+	j.takeMultipliers(false)
+	j.point = loaded
+	j.measureAdjoint()
+	if !j.proves() {
+		return nil
+	}
+	return j.newPoint(j.point.X, j.multiplier)
+}
+
 // weighByMargin finds the importance of the multipliers to the margin that they have with the given
 // cells. It reports whether any of them adds to it.
 func (j *Judge) weighByMargin(cells []float64) bool {
@@ -52,8 +71,8 @@ func (j *Judge) weighByMargin(cells []float64) bool {
 		part := -cells[r.cell] * j.multiplier[r.cell]
 		if !j.isScalar(r) {
 			b := j.blocks[r.block]
-			from := b.cell + (i-b.row)*b.Order
-			for c := from; c < from+b.Order; c++ {
+			first, cols := j.rowCells(b, i-b.row)
+			for c := b.cell + first; c < b.cell+first+len(cols); c++ {
 				raise(&part, -cells[c]*j.multiplier[c])
 			}
 		}

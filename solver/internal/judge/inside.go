@@ -74,11 +74,13 @@ func (j *Judge) clears(cells []float64, uncertainty float64) bool {
 		j.scaleBlock(b, cells)
 		magnitude := b.of(j.magnitude)
 		for i := range n {
-			for k := range n {
-				j.square[i*n+i] -= uncertainty * max(1, magnitude[max(i, k)*n+min(i, k)]/j.root[b.row+i]/j.root[b.row+k])
+			first, cols := j.rowCells(b, i)
+			diagonal := &j.square[b.diagonal(i)]
+			for at, k := range cols {
+				*diagonal -= uncertainty * max(1, magnitude[b.lower(i, int(k), first+at)]/j.root[b.row+i]/j.root[b.row+int(k)])
 			}
 		}
-		if !dense.Cholesky(j.square, n) {
+		if !b.definite(j.square) {
 			return false
 		}
 	}

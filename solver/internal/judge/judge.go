@@ -49,6 +49,7 @@ type Problem struct {
 	Variables, Equalities int
 	Layout                matrix.Layout
 	Affine, Quadratic     bool
+	Packing               // of an affine problem's sparse blocks, if it has any
 
 	Values      func(x []float64) *Values
 	Derivatives func(x []float64) *Derivatives
@@ -73,6 +74,7 @@ type Judge struct {
 	dual
 	eigen                     dense.Eigen
 	square, vectors, spectrum []float64 // scratch for one block
+	counting                  []int32   // 0, 1, 2, ...: the columns of a full block
 }
 
 // row is an equality, or a row of X.
@@ -80,12 +82,6 @@ type row struct {
 	cell       int  // on the diagonal
 	block      int  // -1 for an equality
 	forcedZero bool // its diagonal entry is zero wherever the constraints hold, so its cells are equalities
-}
-
-// block is a block of X.
-type block struct {
-	matrix.Shape
-	row, cell int // the first of each
 }
 
 // term is the derivative of a cell by a variable.
@@ -106,23 +102,30 @@ func (t *term) copies() float64 {
 // must not share the problem's buffers with anyone.
 func New(problem Problem) *Judge {
 	j := &Judge{problem: problem}
-	cells, largest := problem.Equalities, 0
+	cells, largestOrder, largestSize := problem.Equalities, 0, 0
 	for i := range problem.Equalities {
 		j.rows = append(j.rows, row{cell: i, block: -1})
 	}
 	for b, shape := range problem.Layout {
-		j.blocks = append(j.blocks, block{shape, len(j.rows), cells})
-		stride := 1
-		if !shape.Diagonal {
-			stride, largest = shape.Order+1, max(largest, shape.Order)
+		in := block{Shape: shape, row: len(j.rows), cell: cells, size: shape.Size()}
+		if problem.Patterns != nil && problem.Patterns[b] != nil {
+			in.pattern = problem.Patterns[b]
+			in.Shape = matrix.Shape{Order: in.pattern.Order()}
 		}
-		for i := range shape.Order {
-			j.rows = append(j.rows, row{cell: cells + i*stride, block: b})
+		if !in.Diagonal {
+			largestOrder, largestSize = max(largestOrder, in.Order), max(largestSize, in.size)
 		}
-		cells += shape.Size()
+		for i := range in.Order {
+			j.rows = append(j.rows, row{cell: cells + in.diagonal(i), block: b})
+		}
+		j.blocks = append(j.blocks, in)
+		cells += in.size
+	}
+	for i := range int32(largestOrder) {
+		j.counting = append(j.counting, i)
 	}
 	j.value, j.origin = make([]float64, cells), make([]float64, cells)
-	j.square, j.spectrum = make([]float64, largest*largest), make([]float64, largest)
+	j.square, j.spectrum = make([]float64, largestSize), make([]float64, largestOrder)
 	j.sizes, j.dual = newSizes(problem.Variables, len(j.rows), cells), newDual(problem.Variables, len(j.rows), cells)
 
 	zero := make([]float64, problem.Variables)
@@ -164,8 +167,12 @@ func (j *Judge) listTerms(d *Derivatives) {
 			stride = 0
 		}
 		for _, t := range terms {
-			if t.Value != 0 {
-				j.terms = append(j.terms, term{t.Variable, first + t.Row, first + t.Col, int32(in.cell) + t.Row*stride + t.Col, t.Value})
+			row, col, cell := t.Row, t.Col, t.Row*stride+t.Col
+			if in.pattern != nil {
+				row, col, cell = in.pattern.Row[t.Row], in.pattern.Col[t.Row], t.Row
+			}
+			if t.Value != 0 && row >= col {
+				j.terms = append(j.terms, term{t.Variable, first + row, first + col, int32(in.cell) + cell, t.Value})
 			}
 		}
 	}
@@ -184,9 +191,6 @@ func (j *Judge) newPoint(x, multipliers []float64) *Point {
 	}
 	return p
 }
-
-// of returns the block's part of a list of cells.
-func (b block) of(cells []float64) []float64 { return cells[b.cell : b.cell+b.Size()] }
 
 // isScalar reports whether a row is an equality or a scalar inequality.
 func (j *Judge) isScalar(r row) bool { return r.block < 0 || j.blocks[r.block].Diagonal }

@@ -40,12 +40,15 @@ func (j *Judge) takeMultipliers(free bool) {
 	join(j.multiplier, j.point.Y, j.point.Z)
 	for _, b := range j.blocks {
 		z := b.of(j.multiplier)
-		if !b.Diagonal {
+		switch {
+		case b.pattern != nil:
+			b.pattern.MakeCompletable(z)
+		case b.Diagonal:
+			for i, v := range z {
+				z[i] = max(v, 0)
+			}
+		default:
 			j.dropNegativePart(b)
-			continue
-		}
-		for i, v := range z {
-			z[i] = max(v, 0)
 		}
 	}
 }
@@ -155,9 +158,10 @@ func (j *Judge) spreadImportance(objectiveScale float64) {
 			n, x, z, importance := b.Order, b.of(j.value), b.of(j.multiplier), j.importance[b.row:][:b.Order]
 			for i := 0; i < n && !b.Diagonal; i++ {
 				share := 0.0
-				for k := 0; k < n && importance[i] < 0.5; k++ {
-					if importance[k] > importance[i] && !j.rows[b.row+k].forcedZero {
-						raise(&share, importance[k]*min(1, ratio(math.Abs(x[i*n+k]*z[i*n+k]), objectiveScale)))
+				first, cols := j.rowCells(b, i)
+				for at := 0; at < len(cols) && importance[i] < 0.5; at++ {
+					if k := int(cols[at]); importance[k] > importance[i] && !j.rows[b.row+k].forcedZero {
+						raise(&share, importance[k]*min(1, ratio(math.Abs(x[first+at]*z[first+at]), objectiveScale)))
 					}
 				}
 				grow(&importance[i], share)

@@ -76,9 +76,9 @@ func (r *ray) measure() (worst float64) {
 	}
 	for _, b := range r.blocks {
 		if !b.Diagonal && b.Order > 0 && worst <= nearlyZero {
-			dense.Mirror(b.of(r.cells), b.Order)
+			b.mirror(b.of(r.cells))
 			r.scaleBlock(b, r.cells)
-			worst = max(worst, -r.eigen.Min(r.square, b.Order))
+			worst = max(worst, r.deficit(b))
 		}
 	}
 	return worst
@@ -128,6 +128,7 @@ func (r *ray) descends() bool {
 }
 
 // correct changes the direction by least squares, so that all that nearly stays constant does so exactly.
+// It does not see the null space of a packed block.
 func (r *ray) correct() {
 	n, layout := len(r.direction), r.problem.Layout
 	system := normal{unknowns: n, rows: &matrix.Sparse{}, operator: r.derivatives.Operator, left: matrix.NewBlocks(layout)}
@@ -148,7 +149,7 @@ func (r *ray) correct() {
 		}
 	}
 	for at, b := range r.blocks {
-		if !b.Diagonal && b.Order > 0 {
+		if !b.Diagonal && b.Order > 0 && b.pattern == nil {
 			r.scaleBlock(b, r.cells)
 			r.decompose(b.Order)
 			r.composeUnscaled(system.left.Block[at].Data, b, func(eigenvalue float64) float64 {

@@ -80,17 +80,20 @@ func (j *Judge) measureBlock(b block) {
 	root, settled, floor := j.root[b.row:][:n], j.rowSettled[b.row:][:n], j.sum[b.row:][:n]
 	for i := range n {
 		near = near || j.near[b.row+i]
-		for k := 0; k < i && !near; k++ {
-			near = variableTerms[i*n+k] > nearShare*root[i]*root[k]
+		first, cols := j.rowCells(b, i)
+		for at := 0; int(cols[at]) < i && !near; at++ {
+			near = variableTerms[first+at] > nearShare*root[i]*root[cols[at]]
 		}
 	}
 	for i := range n {
 		j.near[b.row+i], floor[i] = near, math.Inf(1)
-		for k := 0; k < n && !settled[i]; k++ {
-			if origin[i*n+k] == 0 || root[k] == 0 {
+		first, cols := j.rowCells(b, i)
+		for at := 0; at < len(cols) && !settled[i]; at++ {
+			k := cols[at]
+			if origin[first+at] == 0 || root[k] == 0 {
 				continue
 			}
-			if needed := magnitude[max(i, k)*n+min(i, k)] / root[k]; settled[k] {
+			if needed := magnitude[b.lower(i, int(k), first+at)] / root[k]; settled[k] {
 				lower(&floor[i], needed*needed)
 			} else {
 				lower(&floor[i], needed*root[i])

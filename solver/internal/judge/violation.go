@@ -79,7 +79,7 @@ func (j *Judge) inCone(row int) bool { return !j.rows[row].forcedZero && j.scale
 // scaleBlock sets j.square to D X D, where D makes the scale of each row 1. A row that is not in the
 // cone becomes one of the identity.
 func (j *Judge) scaleBlock(b block, cells []float64) {
-	n, x, inverse := b.Order, b.of(cells), j.sum[b.row:][:b.Order]
+	x, inverse := b.of(cells), j.sum[b.row:][:b.Order]
 	for i := range inverse {
 		inverse[i] = 0
 		if j.inCone(b.row + i) {
@@ -87,12 +87,13 @@ func (j *Judge) scaleBlock(b block, cells []float64) {
 		}
 	}
 	for i, d := range inverse {
-		from, to := x[i*n:][:n], j.square[i*n:][:n]
-		for k, e := range inverse {
-			to[k] = from[k] * d * e
+		first, cols := j.rowCells(b, i)
+		from, to := x[first:][:len(cols)], j.square[first:][:len(cols)]
+		for at, k := range cols {
+			to[at] = from[at] * d * inverse[k]
 		}
 		if d == 0 {
-			to[i] = 1
+			j.square[b.diagonal(i)] = 1
 		}
 	}
 }
@@ -106,8 +107,19 @@ func (j *Judge) blockViolation(b block, worst *Worst) {
 			gap -= j.zeroRowViolation(b, i, worst)
 		}
 	}
+	total := 0.0 // the trace of the scaled Z
+	for i := range n {
+		if j.inCone(b.row + i) {
+			total += math.Abs(z[b.diagonal(i)]) * j.scale[b.row+i]
+		}
+	}
 	j.scaleBlock(b, j.value)
-	if !dense.Cholesky(j.square, n) {
+	if b.pattern != nil {
+		var row int
+		deficit, row = b.pattern.Deficit(j.square[:b.size])
+		j.note(worst, deficit, b.row+row)
+		gap += 2 * deficit * total // at least negativeGap, whatever the completion of Z
+	} else if !dense.Cholesky(j.square, n) {
 		j.scaleBlock(b, j.value)
 		j.decompose(n)
 		deficit = max(0, -j.spectrum[0])
@@ -117,15 +129,9 @@ func (j *Judge) blockViolation(b block, worst *Worst) {
 	j.note(worst, j.marginError(b, deficit), b.row)
 
 	// The rows share the block's gap as they share the trace of the scaled Z.
-	total := 0.0
 	for i := range n {
 		if j.inCone(b.row + i) {
-			total += math.Abs(z[i*n+i]) * j.scale[b.row+i]
-		}
-	}
-	for i := range n {
-		if j.inCone(b.row + i) {
-			j.rowGap[b.row+i] += math.Abs(gap) * ratio(math.Abs(z[i*n+i])*j.scale[b.row+i], total)
+			j.rowGap[b.row+i] += math.Abs(gap) * ratio(math.Abs(z[b.diagonal(i)])*j.scale[b.row+i], total)
 		}
 	}
 }
@@ -165,8 +171,10 @@ func (j *Judge) zeroRowViolation(b block, i int, worst *Worst) (product float64)
 			floor[int(t.row+t.col-row)-b.row] += math.Abs(t.value) * j.size[t.variable]
 		}
 	}
-	for k := range n {
-		cell := b.cell + max(i, k)*n + min(i, k)
+	first, cols := j.rowCells(b, i)
+	for at, col := range cols {
+		k := int(col)
+		cell := b.cell + b.lower(i, k, first+at)
 		j.note(worst, equalityError(j.value[cell], j.origin[cell], max(j.magnitude[cell], floor[k])), int(row))
 		part := j.value[cell] * j.multiplier[cell]
 		if j.inCone(b.row + k) {
@@ -185,7 +193,7 @@ func (j *Judge) marginError(b block, deficit float64) float64 {
 	const negligible = 1e-18
 	n, thinnest := b.Order, 1.0
 	rounding := float64(4+n) * epsilon
-	margin := func(i int) float64 { return -j.origin[b.cell+i*n+i] / j.scale[b.row+i] }
+	margin := func(i int) float64 { return -j.origin[b.cell+b.diagonal(i)] / j.scale[b.row+i] }
 	for i := range n {
 		if m := margin(i); m > 0 {
 			lower(&thinnest, m)
@@ -198,9 +206,9 @@ func (j *Judge) marginError(b block, deficit float64) float64 {
 			if m := margin(i); m > 0 {
 				allowance = min(allowance, math.Sqrt(t)*m-rounding)
 			}
-			j.square[i*n+i] += allowance
+			j.square[b.diagonal(i)] += allowance
 		}
-		return dense.Cholesky(j.square, n)
+		return b.definite(j.square)
 	}
 	low := max(deficit, negligible)
 	high := min(1, squared((deficit+2*rounding)/thinnest))

@@ -96,11 +96,13 @@ func sortByPlace(all []entry) []int32 {
 	return order
 }
 
-// addTo adds F_1, F_2, ... to the operator, and -F_0 to constant.
-func (list entries) addTo(operator *matrix.Operator, constant matrix.Blocks) {
+// addTo adds F_1, F_2, ... to the operator, and -F_0 to constant as its variable 0.
+func (list entries) addTo(operator, constant *matrix.Operator) {
 	counts := make([]int, len(operator.Terms))
 	for i := range list.all {
-		counts[list.all[i].place[inBlock]]++
+		if place := &list.all[i].place; place[inMatrix] > 0 {
+			counts[place[inBlock]]++
+		}
 	}
 	for block, count := range counts {
 		operator.Terms[block] = slices.Grow(operator.Terms[block], count)
@@ -111,7 +113,7 @@ func (list entries) addTo(operator *matrix.Operator, constant matrix.Blocks) {
 		switch {
 		case e.value == 0:
 		case k == 0:
-			constant.Block[block].Add(row, col, -e.value)
+			constant.Add(0, block, row, col, -e.value)
 		default:
 			operator.Add(k-1, block, row, col, e.value)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/solver/internal/program"
+	"github.com/conesweep/conesweep/solver/internal/split"
 	"github.com/conesweep/conesweep/solver/matrix"
 )
 
@@ -15,20 +16,21 @@ import (
 const (
 	maxVariables = 50_000
 	maxBlocks    = 1_000_000
-	maxValues    = 50_000_000 // of the matrix: the squared orders of full blocks and the orders of diagonal ones
+	maxValues    = split.MaxWhole // of the matrix: the squared orders of full blocks and the orders of diagonal ones
+	maxOrder     = 200_000        // of a matrix that has more values, and is sparse enough to be split
 )
 
 // Memory estimates from a file's header and its number of lines the bytes that [Parse] takes, and the
 // problem's sizes. Both are zero if the header is faulty.
 func Memory(text []byte) (int64, solver.Structure) {
-	const bytesPerEntry, bytesPerBlock = 64, 160
+	const bytesPerEntry, bytesPerBlock = 80, 160
 	l := newLines("", text)
 	variables, layout, err := readSizes(l)
 	if err != nil {
 		return 0, solver.Structure{}
 	}
 	s := solver.Structure{Variables: variables, Layout: layout, Affine: true, Quadratic: true, Terms: l.mostEntries()}
-	return 8*int64(layout.Size()) + bytesPerBlock*int64(len(layout)) + bytesPerEntry*int64(s.Terms), s
+	return bytesPerBlock*int64(len(layout)) + bytesPerEntry*int64(s.Terms), s
 }
 
 // Parse reads a file's text; name is for messages.
@@ -38,6 +40,7 @@ func Parse(name string, text []byte) (solver.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	sizesLine := l.number
 	cost, err := l.header("the cost vector", variables)
 	if err != nil {
 		return nil, err
@@ -46,12 +49,15 @@ func Parse(name string, text []byte) (solver.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := program.NewConic(solver.Structure{
-		Variables: variables, Layout: layout, Names: []solver.Name{{Name: "x", Rows: variables, Cols: 1}},
-	})
-	copy(p.Linear.Gradient, cost)
-	entries.addTo(p.Linear.Operator, p.Constant.Matrix)
-	return p, nil
+	data := &split.Linear{Cost: cost, Jacobian: new(matrix.Sparse), Constant: matrix.NewOperator(layout), Operator: matrix.NewOperator(layout)}
+	entries.addTo(data.Operator, data.Constant)
+	if layout.Size() > maxValues {
+		if _, err := split.New(data); err != nil {
+			l.number = sizesLine
+			return nil, l.errorf("the matrix passes the limit of %d entries, and cannot be split into smaller blocks: %v", maxValues, err)
+		}
+	}
+	return program.NewLinear(data, []solver.Name{{Name: "x", Rows: variables, Cols: 1}}), nil
 }
 
 func readSizes(l *lines) (variables int, layout matrix.Layout, err error) {
@@ -83,14 +89,15 @@ func readLayout(l *lines) (matrix.Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout, values := make(matrix.Layout, blocks), 0.0
+	layout, values, order := make(matrix.Layout, blocks), 0.0, 0.0
 	for b, size := range sizes {
 		if size == 0 || size != math.Trunc(size) {
 			return nil, l.errorf("the size of block %d must be a nonzero integer, not %g", b+1, size)
 		}
-		values += max(-size, size*math.Abs(size))
-		if values > maxValues {
-			return nil, l.errorf("with block %d, of size %.0f, the matrix passes the limit of %d entries", b+1, size, maxValues)
+		values, order = values+max(-size, size*math.Abs(size)), order+math.Abs(size)
+		if values > maxValues && order > maxOrder {
+			return nil, l.errorf("with block %d, of size %.0f, the matrix passes the limit of %d entries, and that of order %d for a sparse one",
+				b+1, size, maxValues, maxOrder)
 		}
 		layout[b] = matrix.Shape{Order: int(math.Abs(size)), Diagonal: size <= 1}
 	}

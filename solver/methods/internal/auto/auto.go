@@ -29,6 +29,7 @@ var Auto = solver.Algorithm{
 
 	Memory:      memory,
 	LeastMemory: leastMemory,
+	Splits:      true,
 }
 
 type auto struct {
