@@ -15,6 +15,9 @@ type builtInstance struct {
 	building int64            // the bytes that the family expects to take for the problem
 	sizes    solver.Structure // zero if they are not known yet
 	problem  solver.Problem   // nil until it is built
+
+	estimated *solver.Algorithm // the last for which the built problem was examined
+	estimate  solver.RunMemory
 }
 
 // runError is a failure that becomes the run's result. After any other, another worker may try.

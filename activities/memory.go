@@ -62,7 +62,7 @@ func (a *Activities) prepare(ctx context.Context, t *attempt, instance builtInst
 			continue
 		}
 		if err == nil && need >= mebibyte {
-			err = memory.Need("the run", algorithm.Footprint(instance.sizes))
+			err = memory.Need("the run", instance.runMemory(algorithm).Most)
 		}
 		// The process may be fuller than the estimates say: it holds input files, and a model's size shows
 		// only as it is built. Such a run gets another try with the worker to itself.
@@ -89,16 +89,28 @@ func (a *Activities) childMemory(t *attempt) int64 {
 const mebibyte = 1 << 20
 
 // need estimates the bytes of a run with its problem and its checkpoints, as far as the sizes are known.
-func (in builtInstance) need(algorithm *solver.Algorithm) int64 {
+func (in *builtInstance) need(algorithm *solver.Algorithm) int64 {
 	// A state has up to five points. The driver keeps one state, and others are on their way to the database.
 	const checkpointCopies = 5 * 5
-	s := in.sizes
-	beside := in.building + 8*checkpointCopies*int64(s.Variables+s.Equalities+s.Layout.Size())
-	var run int64
-	if s.Variables > 0 {
-		run = max(0, algorithm.Footprint(s))
+	run := in.runMemory(algorithm)
+	beside := in.building + checkpointCopies*run.Point
+	return max(run.Most, run.Most+beside/mebibyte*mebibyte) // the sum may overflow
+}
+
+// runMemory is zero until it can be told. The sizes do not tell it where X has far fewer terms than
+// values, since its blocks may then be split.
+func (in *builtInstance) runMemory(algorithm *solver.Algorithm) solver.RunMemory {
+	if in.problem != nil && in.estimated != algorithm {
+		in.estimated, in.estimate = algorithm, algorithm.MemoryFor(in.problem)
 	}
-	return max(run, run+beside/mebibyte*mebibyte) // the sum may overflow
+	switch s := in.sizes; {
+	case in.estimated == algorithm:
+		return in.estimate
+	case s.Variables == 0 || s.Affine && s.Terms > 0 && 8*s.Terms < s.Layout.Size():
+		return solver.RunMemory{}
+	default:
+		return algorithm.MemoryOf(s)
+	}
 }
 
 // reservation is the share of the worker's memory that an attempt holds.

@@ -77,7 +77,12 @@ func (a *Algorithm) MemoryOf(s Structure) RunMemory {
 
 // MemoryFor estimates a run on a problem that is built. That is far less than [Algorithm.MemoryOf] its
 // sizes where the method gets the problem with its sparse blocks split.
-func (a *Algorithm) MemoryFor(problem Problem) RunMemory {
+func (a *Algorithm) MemoryFor(problem Problem) (m RunMemory) {
+	defer func() {
+		if recover() != nil { // the problem's, which the run will meet again and report
+			m = a.MemoryOf(problem.Structure())
+		}
+	}()
 	s := splitFor(a, problem)
 	if s == nil {
 		return a.MemoryOf(problem.Structure())

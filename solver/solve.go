@@ -128,7 +128,11 @@ func (r *run) start() (err error) {
 func (r *run) begin() error {
 	r.savedAt = time.Now()
 	if r.Resume == nil {
-		r.record(0, Notes{})
+		var notes Notes
+		if r.split != nil {
+			r.split.describe(&notes)
+		}
+		r.record(0, notes)
 		return nil
 	}
 	if err := r.restore(); err != nil {

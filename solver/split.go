@@ -52,7 +52,7 @@ func splitFor(a *Algorithm, problem Problem) *splitProblem {
 }
 
 // coefficients returns those of a problem with affine constraints and a quadratic objective, or nil if
-// that is not linear.
+// that is not linear, or if they could only be read off a matrix that is too large.
 func coefficients(problem Problem) *split.Linear {
 	if moved, ok := problem.(startedAt); ok {
 		return coefficients(moved.Problem)
@@ -61,6 +61,9 @@ func coefficients(problem Problem) *split.Linear {
 		return p.Coefficients()
 	}
 	s := problem.Structure()
+	if s.Layout.Size() > split.MaxWhole {
+		return nil
+	}
 	s.Start = nil
 	origin := s.NewPoint()
 	var hessian matrix.Symmetric
@@ -122,6 +125,12 @@ func (*linear) Hessian(*Point, float64, *matrix.Symmetric) {}
 type packed struct {
 	*linear
 	split *splitProblem
+}
+
+// describe notes how many blocks the method has, and how many new variables.
+func (s *splitProblem) describe(notes *Notes) {
+	notes.Number("pieces", float64(len(s.Pieces.Operator.Layout)))
+	notes.Number("shared_entries", float64(len(s.Pieces.Cost)-s.whole.Variables))
 }
 
 // gather sets a point of the packed problem from one of the pieces.

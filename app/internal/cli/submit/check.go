@@ -81,7 +81,7 @@ func (f checkFlags) check(cmd *cobra.Command) error {
 	checked := answer.Checked{Run: answer.Posed(run, problem), Multipliers: "given"}
 	if point.Y == nil {
 		checked.Multipliers = "found"
-		if err := roomToSolve("auto", run.Subject.Label, solver.Survey(problem)); err != nil {
+		if err := roomToSolve("auto", run.Subject.Label, problem); err != nil {
 			return cli.BadInput(fmt.Errorf(`%w; that run is to find the multipliers, so "y" and "z" in the point would spare it`, err))
 		}
 	}

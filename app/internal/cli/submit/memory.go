@@ -9,16 +9,18 @@ import (
 )
 
 // roomToSolve refuses a run that does not fit in this process.
-func roomToSolve(method, instance string, s solver.Structure) error {
+func roomToSolve(method, instance string, problem solver.Problem) error {
 	algorithm, err := solver.FindAlgorithm(method)
 	if err != nil {
 		return err
 	}
-	estimate := algorithm.LeastMemory
-	if estimate == nil {
-		estimate = algorithm.Footprint
+	const little = 64 << 20 // bytes, which are not worth a look at the problem's pattern
+	s := problem.Structure()
+	need := algorithm.MemoryOf(s).Least
+	if need > little {
+		need = algorithm.MemoryFor(problem).Least
 	}
-	return memory.Need(fmt.Sprintf("%s: a run of %s on %s", instance, algorithm.Name, describeSizes(s)), estimate(s))
+	return memory.Need(fmt.Sprintf("%s: a run of %s on %s", instance, algorithm.Name, describeSizes(s)), need)
 }
 
 // roomToCheck refuses a problem whose checker does not fit in this process.

@@ -111,7 +111,7 @@ func (r *replay) solve(ctx context.Context, options solver.Options) error {
 	if err != nil {
 		return fmt.Errorf("build %s: %w", r.run.Subject.Label, err)
 	}
-	if err := roomToSolve(r.run.Setting.Algorithm, r.run.Subject.Label, solver.Survey(problem)); err != nil {
+	if err := roomToSolve(r.run.Setting.Algorithm, r.run.Subject.Label, problem); err != nil {
 		return err
 	}
 	r.again, err = answer.Unsolved(r.run, problem)

@@ -83,7 +83,7 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 			return err
 		}
 	}
-	if err := roomToSolve(run.Setting.Algorithm, run.Subject.Label, solver.Survey(problem)); err != nil {
+	if err := roomToSolve(run.Setting.Algorithm, run.Subject.Label, problem); err != nil {
 		return cli.BadInput(err)
 	}
 	a, err := answer.Unsolved(run, problem)

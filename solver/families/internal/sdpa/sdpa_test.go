@@ -1,6 +1,8 @@
 package sdpa
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -53,6 +55,7 @@ func TestFaultsHaveTheirLine(t *testing.T) {
 		{"3\n3\n", "My problem\n3\n3\n", `:1: the number of variables: "My" is not a number`},
 		{"3\n3\n", "1000000000\n3\n", ":1: the number of variables must be an integer from 1 to the limit"},
 		{"2 -2 1", "1000000000 -2 1", ":3: with block 1, of size 1000000000, the matrix passes the limit"},
+		{"2 -2 1", "8000 -2 1", ":3: the matrix passes the limit of 50000000 entries, and cannot be split into smaller blocks: in block 1, the diagonal entry of row 3"},
 		{"2 -2 1", "2 0 1", ":3: the size of block 2 must be a nonzero integer"},
 		{"1 -2 0.5", "1 -2 0,5", ":4: the cost vector: expected 3 number(s)"},
 		{"1 -2 0.5", "1 -2", ":5: the cost vector: expected 3 number(s)"},
@@ -70,6 +73,29 @@ func TestFaultsHaveTheirLine(t *testing.T) {
 		_, err := Parse("p.dat-s", []byte(strings.Replace(clean, c.old, c.new, 1)))
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want %s", c.new, err, c.want)
+		}
+	}
+}
+
+func TestALargeBlockMustBeSparseEnough(t *testing.T) {
+	const order = 30_000
+	for _, scattered := range []bool{false, true} {
+		var text strings.Builder
+		fmt.Fprintf(&text, "1\n1\n%d\n1\n", order)
+		random := rand.New(rand.NewPCG(1, 1))
+		for i := 1; i <= order; i++ {
+			fmt.Fprintln(&text, 1, 1, i, i, 1)
+			for k := 1; k <= 4 && i > 4; k++ {
+				j := i - k
+				if scattered {
+					j = k + 4*random.IntN((i-1)/4)
+				}
+				fmt.Fprintln(&text, 0, 1, i, j, 1)
+			}
+		}
+		_, err := Parse("p.dat-s", []byte(text.String()))
+		if (err != nil) != scattered || scattered && !strings.Contains(err.Error(), "too dense") {
+			t.Errorf("scattered is %v, and the error %v", scattered, err)
 		}
 	}
 }
