@@ -47,7 +47,7 @@ func (in *builtInstance) build(run sweep.Run) error {
 	if err != nil {
 		return failedBuild(run.Subject, err)
 	}
-	in.problem, in.sizes = problem, solver.Survey(problem)
+	in.problem, in.sizes = problem, problem.Structure()
 	return nil
 }
 

@@ -76,7 +76,7 @@ func (a *Algorithm) MemoryOf(s Structure) RunMemory {
 }
 
 // MemoryFor estimates a run on a problem that is built. That is far less than [Algorithm.MemoryOf] its
-// sizes where the method gets the problem with its sparse blocks split.
+// sizes where its Newton systems are sparse, or the method gets the problem with its sparse blocks split.
 func (a *Algorithm) MemoryFor(problem Problem) (m RunMemory) {
 	defer func() {
 		if recover() != nil { // the problem's, which the run will meet again and report
@@ -85,10 +85,10 @@ func (a *Algorithm) MemoryFor(problem Problem) (m RunMemory) {
 	}()
 	s := splitFor(a, problem)
 	if s == nil {
-		return a.MemoryOf(problem.Structure())
+		return a.MemoryOf(Survey(problem))
 	}
 	// Beside the run on the pieces there are both forms, a second checker, and the completed Z.
-	pieces := s.pieces.Structure()
+	pieces := Survey(s.pieces)
 	m, beside := a.MemoryOf(pieces), DenseMemory(0, 20)(pieces)
 	if s.fitsWhole() {
 		beside += 16 * int64(s.whole.Layout.Size())
