@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 )
@@ -12,11 +11,10 @@ import (
 // compareFamilies times built-in problems, at the default tolerance. The yardstick of each is CSDP's time on a
 // problem of SDPLIB.
 func (b *bench) compareFamilies(ctx context.Context, dir string) error {
-	path, err := exec.LookPath("csdp")
+	csdp, err := findCSDP()
 	if err != nil {
-		return fmt.Errorf("this comparison needs csdp: %w", err)
+		return err
 	}
-	csdp := &program{name: "csdp", command: []string{path}}
 	for _, c := range []struct {
 		algorithm, family string
 		n                 int

@@ -1,5 +1,7 @@
 // Peers times conesweep against two yardsticks, on one core each.
 //
+//	peers [flags] submit DIR   submit solve on the SDPA files in DIR, against CSDP
+//	peers [flags] nearness     submit solve on CSV files of correlations, against OpenBLAS's eigensolver
 //	peers [flags] families DIR large built-in problems, against CSDP on qap6 and theta3 in DIR
 //	peers [flags] kernels      product, Cholesky and eigensolver, against OpenBLAS
 //
@@ -31,12 +33,13 @@ type bench struct {
 	limit        time.Duration
 	order        int
 	openBLASCore string
+	submit       string
 
 	out     io.Writer
 	workDir string // where the solvers may leave files, and find no settings
 }
 
-var errUsage = errors.New("usage: peers [flags] families DIR | kernels; -help lists the flags")
+var errUsage = errors.New("usage: peers [flags] submit DIR | nearness | families DIR | kernels; -help lists the flags")
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -62,6 +65,10 @@ func run(ctx context.Context, arguments []string, out io.Writer) error {
 		return b.solve(ctx, words[1], words[2:])
 	case len(words) == 1 && words[0] == "kernels":
 		compare = func() error { return b.compareKernels(ctx) }
+	case len(words) == 1 && words[0] == "nearness":
+		compare = func() error { return b.compareNearness(ctx) }
+	case len(words) == 2 && words[0] == "submit":
+		compare = func() error { return b.compareSubmit(ctx, words[1]) }
 	case len(words) == 2 && words[0] == "families":
 		compare = func() error { return b.compareFamilies(ctx, words[1]) }
 	default:
@@ -87,7 +94,8 @@ func (b *bench) parse(arguments []string) (words []string) {
 	flags.StringVar(&b.criterion, "criterion", "relative", "our criterion; relative is the one that the peers use")
 	flags.IntVar(&b.repeats, "repeats", 5, "runs of each solver on each problem, of which the fastest counts")
 	flags.DurationVar(&b.limit, "time", 5*time.Minute, "limit of one run")
-	flags.IntVar(&b.order, "order", 200, "order of the matrices, for kernels")
+	flags.IntVar(&b.order, "order", 200, "order of the matrices, for kernels and nearness")
+	flags.StringVar(&b.submit, "submit", "submit", "the program submit")
 	flags.StringVar(&b.openBLASCore, "openblas-core", bestCore(), "OpenBLAS's kernel, or "+detectedCore+" for its own choice")
 	for {
 		_ = flags.Parse(arguments) // It exits on an error.

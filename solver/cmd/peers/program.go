@@ -19,6 +19,14 @@ type program struct {
 	command []string
 }
 
+func findCSDP() (*program, error) {
+	path, err := exec.LookPath("csdp")
+	if err != nil {
+		return nil, fmt.Errorf("this comparison needs csdp: %w", err)
+	}
+	return &program{name: "csdp", command: []string{path}}, nil
+}
+
 // An answer is what a program says of a problem, and the time that it took.
 type answer struct {
 	status  string  // for ours alone

@@ -1,5 +1,6 @@
-// Usage: timing ORDER RUNS FILE. Reads a positive definite matrix of raw doubles, and prints the
-// shortest time of each routine in seconds. It declares what it calls, and so needs no OpenBLAS headers.
+// Usage: timing ORDER RUNS FILE [eigen]. Reads a positive definite matrix of raw doubles, and prints the
+// shortest time of each routine in seconds. With the last word it gives only the eigensolver's, as processor
+// time, and takes any symmetric matrix. It declares what it calls, and so needs no OpenBLAS headers.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,7 @@ void dsyevd_(char *, char *, int *, double *, int *, double *, double *, int *, 
 
 static int n, info, work_size, index_size, *indices;
 static size_t bytes;
+static clockid_t timer = CLOCK_MONOTONIC;
 static double *a, *c, *values, *work;
 
 static void product(char *transpose) {
@@ -31,7 +33,7 @@ static void eigen(char *triangle) {
 
 static double now(void) {
 	struct timespec t;
-	clock_gettime(CLOCK_MONOTONIC, &t);
+	clock_gettime(timer, &t);
 	return t.tv_sec + 1e-9 * t.tv_nsec;
 }
 
@@ -49,7 +51,7 @@ static void report(char *name, void (*routine)(char *), char *variants, int runs
 }
 
 int main(int argc, char **argv) {
-	if (argc != 4) return 2;
+	if (argc != 4 && argc != 5) return 2;
 	n = atoi(argv[1]);
 	bytes = sizeof(double) * n * n;
 	work_size = 2 * n * n + 70 * n + 1;
@@ -64,8 +66,12 @@ int main(int argc, char **argv) {
 
 	int runs = atoi(argv[2]);
 	printf("library: %s\n", openblas_get_config());
-	report("product", product, "NT", runs);
-	report("cholesky", cholesky, "LU", runs);
+	if (argc == 5) {
+		timer = CLOCK_PROCESS_CPUTIME_ID;
+	} else {
+		report("product", product, "NT", runs);
+		report("cholesky", cholesky, "LU", runs);
+	}
 	report("eigen", eigen, "LU", runs);
 	return 0;
 }
