@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/conesweep/conesweep/solver/internal/split"
 )
 
 // Checkpoint is a run frozen after an iteration. Resumed by the same build on the same kind of
@@ -27,14 +29,33 @@ const (
 // without it.
 const steered = " steered"
 
-// inPieces is in the header if the method has a split problem, and is followed by that one's sizes.
+// inPieces is in the header if the method has a split problem, and is followed by that one's sizes. The
+// problem's turns then follow the header.
 const inPieces = "\nin pieces"
 
-// resumesWhole reports whether the run continues a checkpoint that was not written on a split problem.
-func (r *run) resumesWhole() bool {
+// resumedForm reports whether the run may be split, as it may not if its checkpoint was written on the whole
+// problem. It also returns the checkpoint's turns.
+func (r *run) resumedForm() (splits bool, turns []split.Turn) {
 	var header string
-	(&State{data: r.Resume, restoring: true}).Text(&header)
-	return r.Resume != nil && !strings.Contains(header, inPieces)
+	s := State{data: r.Resume, restoring: true}
+	s.Text(&header)
+	if !strings.Contains(header, inPieces) {
+		return r.Resume == nil, nil
+	}
+	passTurns(&s, &turns)
+	layout := r.Problem.Structure().Layout
+	return !slices.ContainsFunc(turns, func(t split.Turn) bool { return !t.Fits(layout) }), turns
+}
+
+func passTurns(s *State, turns *[]split.Turn) {
+	if n := s.length(len(*turns), 8); s.restoring {
+		*turns = make([]split.Turn, n)
+	}
+	for i := range *turns {
+		t := &(*turns)[i]
+		s.Int(&t.Block, &t.Pivot)
+		s.List(&t.Direction)
+	}
 }
 
 // keepState copies the method's state before a step, which a cancellation would leave half done,
@@ -65,6 +86,9 @@ func (r *run) save() error {
 	var s State
 	header, seconds := r.header(), time.Since(r.began).Seconds()
 	s.Text(&header)
+	if r.split != nil {
+		passTurns(&s, &r.split.Turns)
+	}
 	s.Float(&seconds)
 	trace, iteration := r.result.Trace[:r.stateRows], r.stateRows-1
 	passTrace(&s, &trace)
@@ -85,6 +109,9 @@ func (r *run) restore() error {
 	var header string
 	var seconds float64
 	s.Text(&header)
+	if strings.Contains(header, inPieces) {
+		passTurns(&s, new([]split.Turn))
+	}
 	s.Float(&seconds)
 	passTrace(&s, &r.result.Trace)
 	var count Evaluations

@@ -119,7 +119,7 @@ func (r *run) start() (err error) {
 	r.external, _ = r.method.(external)
 	r.steering, _ = r.method.(steering)
 	if r.steering != nil {
-		r.steering.Aim(r.Limits)
+		r.steering.Aim(r.Limits, r.mayTurn())
 	}
 	return nil
 }
@@ -161,7 +161,7 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 			return nil, err
 		}
 		var notes Notes
-		err := timed.Err()
+		mayTurn, err := r.mayTurn(), timed.Err()
 		if err == nil {
 			err = r.method.Step(timed, &notes)
 		}
@@ -172,6 +172,9 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 				r.supplyMultipliers(timed, hasty)
 			}
 			r.record(iteration, notes)
+			if mayTurn && r.steering.Settled() {
+				r.turn()
+			}
 		case timed.Err() != nil:
 			return nil, errUnfinished
 		case errors.Is(err, ErrUnavailable):

@@ -28,7 +28,7 @@ type splitProblem struct {
 }
 
 // splitFor returns the split problem that a method is to run on, or nil if it runs on the problem itself.
-func splitFor(a *Algorithm, problem Problem) *splitProblem {
+func splitFor(a *Algorithm, problem Problem, turns ...split.Turn) *splitProblem {
 	s := problem.Structure()
 	if !s.Affine || !s.Quadratic || !split.MayPay(s.Layout) || !a.Splits && s.Layout.Size() <= split.MaxWhole {
 		return nil
@@ -37,7 +37,7 @@ func splitFor(a *Algorithm, problem Problem) *splitProblem {
 	if data == nil {
 		return nil
 	}
-	parts, err := split.New(data)
+	parts, err := split.New(data, turns...)
 	if err != nil {
 		return nil
 	}

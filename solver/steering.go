@@ -10,14 +10,17 @@ import (
 // steering is a method that decides by the checker's findings, as auto does. It may decline a verdict and
 // go on to look for a better one. It cannot give a verdict itself.
 type steering interface {
-	// Aim gives the method the run's limits. It is called first.
-	Aim(limits Limits)
+	// Aim gives the method the run's limits. It is called first. If another basis may follow, that is a cheaper
+	// remedy for rounding errors than the method has.
+	Aim(limits Limits, mayTurn bool)
 	// Review is told of the current iterate: the checker's conclusive verdict if there is one, and the
 	// residual and violation under the run's criterion. It reports whether the run may end with that
 	// verdict. It is told again of the iterate of a checkpoint.
 	Review(status Status, onBoundary bool, residual, violation float64) bool
 	// Best returns the point to judge when the run can go no further, and whether any iterate was feasible.
 	Best() (best *Point, feasible bool)
+	// Settled reports whether a method for convex problems has ended near a solution, stopped by rounding.
+	Settled() bool
 	// Units returns the size that the method expects of each variable, or nil if none of them may count as zero.
 	Units() []float64
 	// Adopt continues from a point: the iterate of a checkpoint whose header lacks [steered], or the best of
@@ -63,7 +66,7 @@ func (r *run) units() []float64 {
 	if r.form != nil {
 		r.form.Lift(units, units)
 	}
-	return units.X
+	return units.X[:r.checker.problem.Variables]
 }
 
 // withZeros returns the last point measured with its negligible variables set to zero, if that is a KKT

@@ -152,3 +152,24 @@ func solveSplit(t *testing.T, task solver.Task) *solver.Result {
 	}
 	return r
 }
+
+// chainOfSprings returns the lightest chain, held at one end, that yields by at most 1 to a unit force at the
+// other. Each node is joined to the three before it, by springs whose weight is at least their stiffness times the square
+// of their length. The nodes move far more than any spring stretches, so one direction dominates Z.
+//
+// The shortest springs are the lightest. Each has the stiffness n, for n nodes, so together they weigh n^2.
+func chainOfSprings(nodes int) (p *sparseProblem, optimum float64) {
+	type spring struct{ from, to int }
+	var springs []spring
+	shapes["band"].edges(nodes+1, func(i, j int) { springs = append(springs, spring{j, i}) })
+	p = newSparseProblem(nodes+1+len(springs), len(springs)) // row 0 is that of the force
+	p.add(-1, 0, 0, 1)
+	p.add(-1, nodes, 0, 1)
+	for k, s := range springs {
+		length := float64(s.to - s.from)
+		p.cost[k] = length * length * (1 + 0.1*(length-1))
+		p.addSquare(k, s.to, s.from, 1, -float64(min(s.from, 1)), 1)
+		p.add(k, nodes+1+k, nodes+1+k, 1)
+	}
+	return p, float64(nodes * nodes)
+}

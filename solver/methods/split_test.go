@@ -187,6 +187,30 @@ func TestAStalledSplitRunGoesOnWithTheWholeProblem(t *testing.T) {
 	}
 }
 
+func TestASplitRunTurnsToTheDominantDirectionOfZ(t *testing.T) {
+	p, optimum := chainOfSprings(300)
+	task := p.task(t, solver.Relative)
+	task.Limits.Tolerance = 1e-9
+	var checkpoints []solver.Checkpoint
+	r, err := solver.Solve(t.Context(), task, solver.Options{Checkpoint: func(c solver.Checkpoint) error {
+		checkpoints = append(checkpoints, c)
+		return nil
+	}})
+	if err != nil || !slices.Contains(phases(r), "another basis") || rejoined(r) || !near(r.Objective, optimum, 1e-8) {
+		t.Fatalf("it ends %s at %.12g after %v (%v), want %.12g", r.Status, r.Objective, phases(r), err, optimum)
+	}
+	requireVerdict(t, task, r, solver.StatusKKT)
+	at := slices.IndexFunc(r.Trace, func(row solver.Iterate) bool {
+		return slices.Contains(phases(&solver.Result{Trace: []solver.Iterate{row}}), "another basis")
+	})
+	for _, c := range checkpoints[at-2 : at+1] {
+		again, err := solver.Solve(t.Context(), task, solver.Options{Resume: c.Data})
+		if err != nil || again.Residuals != r.Residuals || again.Iterations != r.Iterations || !slices.Equal(again.Point.Z.Data, r.Point.Z.Data) {
+			t.Errorf("resumed from iteration %d, where %d is the first in the new basis, the run differs (%v)", c.Iteration, at, err)
+		}
+	}
+}
+
 func TestAProblemTooLargeToHoldWholeIsSolvedInPieces(t *testing.T) {
 	const order = 7200
 	p, optimum := plantedSparse(func(i int) []int { return []int{i - 1} }, order)

@@ -12,8 +12,9 @@ import (
 // This file chooses the cliques of one block.
 
 // findCliques returns the clique trees of the least predicted cost, unless the block is better left whole.
-func findCliques(order int, constant, terms []matrix.Term) ([]chordal.Clique, error) {
-	neighbours, hasDiagonal := listNeighbours(order, constant, terms)
+// They cover the variables' terms and some others.
+func findCliques(order int, others, terms []matrix.Term) ([]chordal.Clique, error) {
+	neighbours, hasDiagonal := listNeighbours(order, others, terms)
 	if row := slices.Index(hasDiagonal, false); row >= 0 {
 		// Such a block has no interior, and presolve must see it whole.
 		return nil, fmt.Errorf("the diagonal entry of row %d is always zero", row+1)

@@ -52,6 +52,8 @@ type Split struct {
 	Patterns []*chordal.Pattern // by block of the original; nil for one that is not split
 	// WholeTime is the predicted time of an iteration on the original, in seconds.
 	WholeTime float64
+	// Turns lead from the original's basis to that of the pieces.
+	Turns []Turn
 
 	whole  matrix.Layout
 	cellOf []int32 // by value of the pieces' matrix: the place in the packed one
@@ -68,15 +70,19 @@ func isLarge(shape matrix.Shape) bool {
 	return !shape.Diagonal && shape.Order >= leastOrder
 }
 
-// New splits a problem, or says why it does not: above [MaxWhole] because it cannot, and otherwise
-// also because that would not pay.
-func New(whole *Linear) (*Split, error) {
-	layout := whole.Operator.Layout
+// New splits a problem after some turns, or says why it does not: above [MaxWhole] because it cannot, and
+// otherwise also because that would not pay.
+func New(whole *Linear, turns ...Turn) (*Split, error) {
+	layout, turned := whole.Operator.Layout, whole.turned(turns)
 	trees, size, refusal := make([][]chordal.Clique, len(layout)), 0, errNoGain
 	for b, shape := range layout {
 		if isLarge(shape) {
+			others := whole.Constant.Terms[b]
+			if rows := pivotRows(turns, b, shape.Order, others, whole.Operator.Terms[b]); rows != nil {
+				others = slices.Concat(others, whole.Operator.Terms[b], rows)
+			}
 			var err error
-			trees[b], err = findCliques(shape.Order, whole.Constant.Terms[b], whole.Operator.Terms[b])
+			trees[b], err = findCliques(shape.Order, others, turned.Operator.Terms[b])
 			if err != nil && !errors.Is(err, errNoGain) {
 				refusal = fmt.Errorf("in block %d, %w", b+1, err)
 			}
@@ -91,16 +97,19 @@ func New(whole *Linear) (*Split, error) {
 	if size > MaxWhole || !slices.ContainsFunc(trees, func(t []chordal.Clique) bool { return t != nil }) {
 		return nil, refusal
 	}
-	if !finite(whole.Constant) || !finite(whole.Operator) {
+	if slices.ContainsFunc(turns, func(t Turn) bool { return trees[t.Block] == nil }) {
+		return nil, refusal
+	}
+	if !finite(turned.Constant) || !finite(turned.Operator) {
 		return nil, errors.New("a coefficient is not finite")
 	}
-	s := &Split{whole: layout, Patterns: make([]*chordal.Pattern, len(layout)), WholeTime: predict(whole) / 1e9}
+	s := &Split{whole: layout, Patterns: make([]*chordal.Pattern, len(layout)), WholeTime: predict(whole) / 1e9, Turns: turns}
 	for b, cliques := range trees {
 		if cliques != nil {
 			s.Patterns[b] = chordal.New(layout[b].Order, cliques)
 		}
 	}
-	s.cut(whole)
+	s.cut(turned)
 	// Shared entries cost iterations and digits, so they must gain more.
 	needed := 0.5
 	if len(s.Pieces.Cost) == len(whole.Cost) {
@@ -130,10 +139,32 @@ func (s *Split) Gather(packed, pieces matrix.Blocks) {
 			pattern.MakeCompletable(packed.Block[b].Data)
 		}
 	}
+	for _, t := range slices.Backward(s.Turns) {
+		t.apply(s.Patterns[t.Block], packed.Block[t.Block].Data, 1)
+	}
+}
+
+// Pack sets a packed Z from a whole one.
+func (s *Split) Pack(packed, whole matrix.Blocks) {
+	for b, pattern := range s.Patterns {
+		if pattern == nil {
+			copy(packed.Block[b].Data, whole.Block[b].Data)
+			continue
+		}
+		for cell, i := range pattern.Row {
+			packed.Block[b].Data[cell] = whole.Block[b].Data[int(i)*pattern.Order()+int(pattern.Col[cell])]
+		}
+	}
 }
 
 // Scatter sets the pieces of Z from a packed one.
 func (s *Split) Scatter(pieces, packed matrix.Blocks) {
+	if len(s.Turns) > 0 {
+		packed = packed.Clone()
+	}
+	for _, t := range s.Turns {
+		t.apply(s.Patterns[t.Block], packed.Block[t.Block].Data, -1)
+	}
 	for at, cell := range s.cellOf {
 		pieces.Data[at] = packed.Data[cell]
 	}

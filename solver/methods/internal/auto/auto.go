@@ -45,6 +45,7 @@ type auto struct {
 
 	problem   *solver.Evaluator // with a start inside the functions' domain
 	limits    solver.Limits
+	mayTurn   bool // the driver may change the basis once the run is settled
 	traits    traits
 	planned   []phase
 	nearness  *nearness.Problem    // nil unless the problem is of that kind

@@ -76,8 +76,8 @@ var (
 		}}
 	predictorCorrector = phase{name: "predictor-corrector", from: fromStart, units: fittedUnits, reduce: presolve.Reduce,
 		cold: true, final: true, budget: 150, patience: 30, systems: 3, copies: 16,
-		start: func(_ *auto, problem *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
-			return conic.NewHKM(problem)
+		start: func(m *auto, problem *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
+			return conic.NewHKM(problem, !m.mayTurn || m.index > 0)
 		}}
 	interiorPoint = phase{name: "interior point", from: fromStart, units: fittedUnits, budget: 200, patience: 30, systems: 6, copies: 24,
 		start: func(_ *auto, problem *solver.Evaluator, _ *solver.Point) (solver.Method, error) {

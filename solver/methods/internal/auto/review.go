@@ -41,8 +41,8 @@ func (e *evidence) pass(s *solver.State) {
 }
 
 // Aim takes the run's limits, and chooses the first phase.
-func (m *auto) Aim(limits solver.Limits) {
-	m.limits, m.nearness = limits, nearness.Recognize(m.problem)
+func (m *auto) Aim(limits solver.Limits, mayTurn bool) {
+	m.limits, m.mayTurn, m.nearness = limits, mayTurn, nearness.Recognize(m.problem)
 	if m.nearness != nil {
 		m.index = beforePlan
 	}
@@ -50,6 +50,9 @@ func (m *auto) Aim(limits solver.Limits) {
 
 // Best returns the best point, and whether any iterate was feasible.
 func (m *auto) Best() (*solver.Point, bool) { return m.best, m.feasible }
+
+// Settled reports whether only rounding is in the way.
+func (m *auto) Settled() bool { return m.settled }
 
 // Units returns the variables' units in the equilibrated problem. It returns nil before the plan, where
 // equilibrating would cost more than solving.

@@ -63,11 +63,11 @@ func newPredictorCorrector(problem *solver.Evaluator, settings solver.Settings) 
 	return start(problem, params)
 }
 
-// NewHKM starts [PredictorCorrector] with direction=hkm, and its other parameters at their defaults.
-func NewHKM(problem *solver.Evaluator) (solver.Method, error) {
+// NewHKM starts [PredictorCorrector] with direction=hkm, the given precise, and the default patience.
+func NewHKM(problem *solver.Evaluator, precise bool) (solver.Method, error) {
 	var params predictorCorrectorParams
 	bind.Fill(params.declare, nil)
-	params.hkm = true
+	params.hkm, params.precise = true, precise
 	return start(problem, params)
 }
 
