@@ -119,7 +119,7 @@ func (r *run) start() (err error) {
 	r.external, _ = r.method.(external)
 	r.steering, _ = r.method.(steering)
 	if r.steering != nil {
-		r.steering.Aim(r.Limits, r.mayTurn())
+		r.steering.Aim(r.Limits, r.mayTurn(), r.split != nil && r.split.affordsWhole())
 	}
 	return nil
 }

@@ -10,9 +10,9 @@ import (
 // steering is a method that decides by the checker's findings, as auto does. It may decline a verdict and
 // go on to look for a better one. It cannot give a verdict itself.
 type steering interface {
-	// Aim gives the method the run's limits. It is called first. If another basis may follow, that is a cheaper
-	// remedy for rounding errors than the method has.
-	Aim(limits Limits, mayTurn bool)
+	// Aim gives the method the run's limits. It is called first. On pieces, another basis or the whole problem
+	// may follow, and those are better remedies than the method's own.
+	Aim(limits Limits, mayTurn, mayRejoin bool)
 	// Review is told of the current iterate: the checker's conclusive verdict if there is one, and the
 	// residual and violation under the run's criterion. It reports whether the run may end with that
 	// verdict. It is told again of the iterate of a checkpoint.

@@ -34,6 +34,9 @@ func plan(problem *solver.Evaluator, t traits, criterion solver.Criterion) []pha
 		polish(first)
 		add(true, predictorCorrector.warm().when(open), predictorCorrector.in(second).when(open))
 	}
+	if t.conicOnly {
+		return phases
+	}
 
 	general := []phase{augmentedLagrangian, interiorPoint}
 	if t.noObjective || !problem.Affine && len(problem.Layout) > 0 && problem.Equalities == 0 && phase1.Interior(problem, problem.NewPoint().X) {

@@ -41,8 +41,8 @@ func (e *evidence) pass(s *solver.State) {
 }
 
 // Aim takes the run's limits, and chooses the first phase.
-func (m *auto) Aim(limits solver.Limits, mayTurn bool) {
-	m.limits, m.mayTurn, m.nearness = limits, mayTurn, nearness.Recognize(m.problem)
+func (m *auto) Aim(limits solver.Limits, mayTurn, mayRejoin bool) {
+	m.limits, m.mayTurn, m.traits.conicOnly, m.nearness = limits, mayTurn, mayRejoin, nearness.Recognize(m.problem)
 	if m.nearness != nil {
 		m.index = beforePlan
 	}

@@ -25,6 +25,7 @@ type traits struct {
 	noObjective   bool    // there is no objective, so the question is whether a feasible point exists
 	curved        bool    // the constraints are affine, and the objective is strictly convex in each variable
 	fits          bool    // see [fits]
+	conicOnly     bool    // these are pieces, and the driver has the whole problem for the other phases
 	fill          int     // as in [solver.Structure]
 	cones         float64 // the number of scalar inequalities and of matrix blocks
 	factorization float64 // of a Newton system
