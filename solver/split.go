@@ -24,9 +24,7 @@ type splitProblem struct {
 	whole          Structure
 	pieces, packed Problem
 
-	original Problem
-
-	ofPieces, ofWhole *Checker // never the source of a verdict; each is made when it is first needed
+	checker *Checker // of the pieces, and never the source of a verdict; made when it is first needed
 }
 
 // splitFor returns the split problem that a method is to run on, or nil if it runs on the problem itself.
@@ -43,7 +41,7 @@ func splitFor(a *Algorithm, problem Problem, turns ...split.Turn) *splitProblem 
 	if err != nil {
 		return nil
 	}
-	p := &splitProblem{Split: parts, whole: s, original: problem}
+	p := &splitProblem{Split: parts, whole: s}
 	pieces := Structure{Equalities: s.Equalities, Affine: true, Quadratic: true, Convex: true}
 	if s.Start != nil {
 		pieces.Start = make([]float64, len(parts.Pieces.Cost))
@@ -143,47 +141,26 @@ func (s *splitProblem) gather(dst, p *Point) {
 }
 
 func (s *splitProblem) piecesChecker() *Checker {
-	if s.ofPieces == nil {
-		s.ofPieces = NewChecker(s.pieces)
+	if s.checker == nil {
+		s.checker = NewChecker(s.pieces)
 	}
-	return s.ofPieces
+	return s.checker
 }
 
-func (s *splitProblem) wholeChecker() *Checker {
-	if s.ofWhole == nil {
-		s.ofWhole = NewChecker(s.original)
-	}
-	return s.ofWhole
-}
-
-// certify corrects the multipliers of a packed point into a certificate, and returns that packed. It works on the
-// whole problem if it can, since overlapping pieces seldom let a singular certificate become exact.
+// certify corrects the multipliers of a packed point into a certificate for the pieces, and returns that packed.
 func (s *splitProblem) certify(p *judge.Point) *judge.Point {
-	whole, checker := s.affordsWhole(), s.piecesChecker
-	if whole {
-		checker = s.wholeChecker
-	}
-	c := checker()
+	c := s.piecesChecker()
 	trial := c.problem.NewPoint()
 	copy(trial.X, p.X)
 	copy(trial.Y, p.Y)
-	if whole {
-		trial.Z = s.Complete(p.Z)
-	} else {
-		s.Scatter(trial.Z, p.Z)
-	}
+	s.Scatter(trial.Z, p.Z)
 	c.measure(trial)
 	certificate := c.infeasibility(Limits{}, math.Inf(1))
 	if certificate == nil {
 		return nil
 	}
 	proposed := s.packed.Structure().NewPoint()
-	if whole {
-		proposed.X, proposed.Y = certificate.X, certificate.Y
-		s.Pack(proposed.Z, certificate.Z)
-	} else {
-		s.gather(proposed, certificate)
-	}
+	s.gather(proposed, certificate)
 	return (*judge.Point)(proposed)
 }
 

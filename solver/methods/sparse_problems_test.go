@@ -130,6 +130,21 @@ func laplacian(order int, shift float64) *sparseProblem {
 	return p
 }
 
+// traceless returns the problem whose X is shift I plus the Laplacian of a band plus any diagonal of trace zero.
+// The best diagonal is zero, and leaves X the eigenvalue shift.
+func traceless(order int, shift float64) *sparseProblem {
+	p := newSparseProblem(order, order-1)
+	shapes["band"].edges(order, func(i, j int) { p.addSquare(-1, i, j, 1, -1, 1) })
+	for i := range order {
+		p.add(-1, i, i, shift)
+	}
+	for k := range p.cost {
+		p.add(k, k, k, 1)
+		p.add(k, k+1, k+1, -1)
+	}
+	return p
+}
+
 func phases(r *solver.Result) (names []string) {
 	for _, row := range r.Trace {
 		for _, d := range row.Details {

@@ -103,9 +103,9 @@ func TestSplitProblemsWithoutASolution(t *testing.T) {
 		problem *sparseProblem
 		want    solver.Status
 	}{
-		"infeasible":                {laplacian(150, -0.1), solver.StatusInfeasible},
-		"barely infeasible":         {laplacian(150, -1e-4), solver.StatusInfeasible},
-		"infeasible in other units": {laplacian(150, -0.1).restate(1e4), solver.StatusInfeasible},
+		"infeasible":                {traceless(150, -0.1), solver.StatusInfeasible},
+		"barely infeasible":         {traceless(150, -1e-4), solver.StatusInfeasible},
+		"infeasible in other units": {traceless(150, -0.1).restate(1e4), solver.StatusInfeasible},
 		"a singular ray":            {steep, solver.StatusUnbounded},
 		"a definite ray":            {inside, solver.StatusUnbounded},
 	} {
@@ -120,6 +120,11 @@ func TestSplitProblemsWithoutASolution(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestTheOnlyCertificateOfASplitProblemIsFound(t *testing.T) {
+	task := laplacian(70, -0.1).task(t, solver.Scaled)
+	requireVerdict(t, task, solveSplit(t, task), solver.StatusInfeasible)
 }
 
 func TestASplitProblemWithoutAnInteriorIsNotCalledInfeasible(t *testing.T) {

@@ -75,7 +75,7 @@ var (
 			return method, nil
 		}}
 	predictorCorrector = phase{name: "predictor-corrector", from: fromStart, units: fittedUnits, reduce: presolve.Reduce,
-		cold: true, final: true, budget: 150, patience: 30, systems: 3, copies: 16,
+		cold: true, final: true, budget: 150, patience: 12, systems: 3, copies: 16,
 		start: func(m *auto, problem *solver.Evaluator, _ *solver.Point) (solver.Method, error) {
 			return conic.NewHKM(problem, !m.mayTurn || m.index > 0)
 		}}

@@ -26,12 +26,14 @@ func plan(problem *solver.Evaluator, t traits, criterion solver.Criterion) []pha
 		return phases
 	}
 	// polish lists what may finish a phase that has come near a solution.
-	polish := func(units func(*auto) form) {
-		add(t.affordsSubproblems(), bestMultipliers.beginning(fromLast), bestMultipliers, stabilizedFinish.in(units).when(nearlySolved))
+	polish := func(finish phase) {
+		add(t.affordsSubproblems(), bestMultipliers.beginning(fromLast), bestMultipliers, finish)
 	}
 	if conic {
 		add(true, predictorCorrector.in(first))
-		polish(first)
+		brief := stabilizedFinish.in(first).when(nearlySolved)
+		brief.patience = 2
+		polish(brief)
 		add(true, predictorCorrector.warm().when(open), predictorCorrector.in(second).when(open))
 	}
 	if t.conicOnly {
@@ -44,9 +46,9 @@ func plan(problem *solver.Evaluator, t traits, criterion solver.Criterion) []pha
 	}
 	for _, method := range general {
 		add(true, method.when(unsettled))
-		polish(first)
+		polish(stabilizedFinish.in(first).when(nearButUnsettled))
 		add(true, method.warm().when(unsolved))
-		polish(second)
+		polish(stabilizedFinish.in(second).when(nearButUnsettled))
 	}
 	add(t.affordsSubproblems(), stabilizedFinish.when(unsolved))
 	for draw, radius := range []float64{1, 10, 3, 30, 100, 3, 30, 10} {
@@ -75,6 +77,9 @@ func unsolved(e *evidence) bool { return !e.settled && !e.infeasible }
 
 // nearlySolved holds where the best point nearly is a solution, but not one that only lacks an interior.
 func nearlySolved(e *evidence) bool { return !e.infeasible && e.rank < 1e-4 && !e.boundaryKKT }
+
+// nearButUnsettled holds where more than rounding keeps the best point from being a solution.
+func nearButUnsettled(e *evidence) bool { return nearlySolved(e) && !e.settled }
 
 // nearlyStationary holds where the best point is not far from a solution, and its multipliers have not
 // been corrected yet.
