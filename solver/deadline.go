@@ -21,7 +21,7 @@ var errUnfinished = errors.New("the run is unfinished")
 
 // solveInTime takes a run through its setup, its iterations and its last verdict, each up to a deadline.
 func (r *run) solveInTime(ctx context.Context) (result *Result, err error) {
-	overtime := max(r.Limits.Time/20, 500*time.Millisecond)
+	overtime := r.overtime()
 	started := r.until(ctx, overtime, func(context.Context) {
 		switch failure := r.start(); {
 		case failure == nil:
@@ -51,9 +51,16 @@ func (r *run) solveInTime(ctx context.Context) (result *Result, err error) {
 	return r.end(StatusTimeLimit, notExamined), nil
 }
 
+// overtime is what the setup and the last verdict may take beyond the limit.
+func (r *run) overtime() time.Duration { return max(r.Limits.Time/20, 500*time.Millisecond) }
+
+func (r *run) deadline(ctx context.Context, overtime time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithDeadline(ctx, r.began.Add(r.Limits.Time).Add(overtime))
+}
+
 // until calls work with a context that ends some time after the limit, and reports whether work finished.
 func (r *run) until(ctx context.Context, overtime time.Duration, work func(context.Context)) bool {
-	timed, cancel := context.WithDeadline(ctx, r.began.Add(r.Limits.Time).Add(overtime))
+	timed, cancel := r.deadline(ctx, overtime)
 	defer cancel()
 	return r.checker.interruptibly(timed, func() { work(timed) })
 }

@@ -1,6 +1,9 @@
 package solver
 
 import (
+	"context"
+
+	"github.com/conesweep/conesweep/solver/internal/linalg/interrupt"
 	"github.com/conesweep/conesweep/solver/internal/room"
 	"github.com/conesweep/conesweep/solver/internal/split"
 )
@@ -9,12 +12,17 @@ import (
 
 // chooseForm makes the checker, for the packed problem if the method is to get pieces. It refuses a problem
 // that is larger than any file may hold whole, if its matrices do not fit.
-func (r *run) chooseForm() error {
+func (r *run) chooseForm(ctx context.Context) error {
 	var form *splitProblem
-	if splits, turns := r.resumedForm(); splits {
-		form = splitFor(r.algorithm, r.Problem, turns...)
+	s := r.Problem.Structure()
+	if splits, turns := r.resumedForm(); splits && split.MayPay(s.Layout) {
+		timed, cancel := r.deadline(ctx, r.overtime())
+		defer cancel()
+		if !interrupt.Run(timed, func() { form = splitFor(r.algorithm, r.Problem, turns...) }) || timed.Err() != nil && ctx.Err() == nil {
+			return errUnfinished
+		}
 	}
-	if s := r.Problem.Structure(); form == nil && s.Layout.Size() > split.MaxWhole {
+	if form == nil && s.Layout.Size() > split.MaxWhole {
 		if err := room.For("a run on the whole problem", r.algorithm.MemoryOf(s).Least); err != nil {
 			return err
 		}

@@ -68,10 +68,15 @@ func Solve(ctx context.Context, task Task, options Options) (result *Result, err
 		r.equilibrates = r.Params.Choice(name) == "auto"
 		delete(r.Params, name)
 	}
-	if err := r.chooseForm(); err != nil {
+	switch err := r.chooseForm(ctx); {
+	case err == nil:
+		return r.solveInTime(ctx)
+	case !errors.Is(err, errUnfinished):
 		return r.end(StatusError, err.Error()), nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
 	}
-	return r.solveInTime(ctx)
+	return r.end(StatusTimeLimit, notStarted), nil
 }
 
 // run is the driver's side of one call of Solve.

@@ -16,14 +16,14 @@ import (
 )
 
 // diagonalProgram minimizes the sum of the variables, each of which is added to its share of the
-// diagonal of a matrix. A negative order makes the block diagonal. A full one has neighbours coupled.
+// diagonal of a matrix. A negative order makes the block diagonal. A full one has too many rows coupled to be split.
 func diagonalProgram(t *testing.T, variables, order int, constant float64) solver.Problem {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d\n1\n%d\n%s\n", variables, order, strings.Repeat("1 ", variables))
 	for i := 1; i <= max(order, -order); i++ {
 		fmt.Fprintf(&text, "%d 1 %d %[2]d 1\n0 1 %[2]d %[2]d %g\n", 1+i%variables, i, -constant)
-		if i < order {
-			fmt.Fprintf(&text, "0 1 %d %d 0.25\n", i, i+1)
+		for j := i + 1; j <= order; j += 3 {
+			fmt.Fprintf(&text, "0 1 %d %d %g\n", i, j, 0.25/float64((j-i)*(j-i)))
 		}
 	}
 	return fromSDPA(t, text.String())
