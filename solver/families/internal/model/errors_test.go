@@ -83,7 +83,7 @@ var refusals = []struct{ text, place, message string }{
 	{"variables: {P: symmetric(2)}\nstart: {P: [[1, 2], [3, 4]]}", "2:12", "not symmetric"},
 
 	{"variables: {P: symmetric(1e9)}", "1:26", "from 1 to 4000000"},
-	{"variables: {P: symmetric(1e6)}", "1:16", "limit of 50000"},
+	{"variables: {P: symmetric(1e6)}", "1:16", "limit of 1000000"},
 	{oneVariable + "minimize: sum(eye(1e6))", "2:15", "limit of 4000000 entries"},
 	{"variables: {X: matrix(200, 200)}\nminimize: sum(ones(200, 200)*X*ones(200, 200))", "2:31", "limit of 40000000 terms"},
 	{"variables: {x: vector(20000)}\nminimize: sum(x)^2", "1:1", "derivatives"},

@@ -11,7 +11,7 @@ import (
 )
 
 // maxVariables bounds the numbers that a model solves for.
-const maxVariables = 50_000
+const maxVariables = 1_000_000
 
 // sizesOfKind says how many sizes each kind of variable may take.
 var sizesOfKind = map[string][]int{"scalar": {0}, "vector": {1}, "matrix": {2}, "symmetric": {1}, "hermitian": {1}, "complex": {0, 1, 2}}
