@@ -15,7 +15,9 @@ func init() {
 		cbfFile,
 		degenerate,
 		gaussianChannel,
+		illPosed,
 		infeasible,
+		maxEigenvalue,
 		modelFile,
 		nearestCorrelation,
 		noSlaterBasis,
@@ -24,6 +26,7 @@ func init() {
 		sedumiFile,
 		sofH2,
 		textbook,
+		truss,
 	} {
 		family.Code = code
 		solver.RegisterFamily(family)

@@ -24,22 +24,35 @@ var gaussianChannel = solver.Family{
 		var params channelParams
 		bind.Fill(params.declare, settings)
 		n := params.channels
-		return newChannel(random.Vector(n, 0, 1), random.Vector(n, 0, 1)), nil
+		c := newChannel(random.Vector(n, 0, 1), random.Vector(n, 0, 1))
+		c.minimize = params.minimize
+		return c, nil
 	},
 }
 
 type channelParams struct {
 	channels int
+	minimize bool
 }
 
 func (p *channelParams) declare(b *bind.Binder) {
 	b.Integer(&p.channels, "n", 5, 1, 20_000, "number of channels")
+	b.Either(&p.minimize, "sense", "maximize", "minimize", "maximize the capacity, as the paper states, or minimize it, as its runs evidently did")
 }
 
 // channel adds the logarithms to the affine constraints. Its variables are x and then t.
 type channel struct {
 	*program.Conic
-	n int
+	n        int
+	minimize bool
+}
+
+// sign is that of the capacity in the objective.
+func (c channel) sign() float64 {
+	if c.minimize {
+		return 1
+	}
+	return -1
 }
 
 func newChannel(a, r []float64) channel {
@@ -49,7 +62,7 @@ func newChannel(a, r []float64) channel {
 		layout = append(layout, matrix.Shape{Order: 2})
 	}
 	p := program.NewConic(solver.Structure{
-		Variables: 2 * n, Layout: layout, Maximize: true,
+		Variables: 2 * n, Layout: layout,
 		Names: []solver.Name{{Name: "x", Rows: n, Cols: 1}, {Name: "t", Offset: n, Rows: n, Cols: 1}},
 	})
 	constant, linear := p.Constant.Matrix.Block, p.Linear.Operator
@@ -66,31 +79,31 @@ func newChannel(a, r []float64) channel {
 		linear.Add(t, block, 0, 0, -a[j])
 		linear.Add(x, block, 1, 1, a[j])
 	}
-	return channel{p, n}
+	return channel{Conic: p, n: n}
 }
 
 func (c channel) Structure() solver.Structure {
 	s := c.Conic.Structure()
-	s.Quadratic, s.Convex = false, true
+	s.Quadratic, s.Convex, s.Maximize = false, !c.minimize, !c.minimize
 	return s
 }
 
 func (c channel) Evaluate(x []float64, out *solver.Values) {
 	c.Conic.Evaluate(x, out)
 	for _, t := range x[c.n:] {
-		out.Objective -= math.Log1p(t) / 2
+		out.Objective += c.sign() * math.Log1p(t) / 2
 	}
 }
 
 func (c channel) Differentiate(x []float64, out *solver.Derivatives) {
 	c.Conic.Differentiate(x, out)
 	for k := c.n; k < 2*c.n; k++ {
-		out.Gradient[k] = -1 / (2 * (1 + x[k]))
+		out.Gradient[k] = c.sign() / (2 * (1 + x[k]))
 	}
 }
 
 func (c channel) Hessian(p *solver.Point, weight float64, out *matrix.Symmetric) {
 	for k := c.n; k < 2*c.n; k++ {
-		out.Add(k, k, weight/(2*(1+p.X[k])*(1+p.X[k])))
+		out.Add(k, k, -c.sign()*weight/(2*(1+p.X[k])*(1+p.X[k])))
 	}
 }
