@@ -79,10 +79,17 @@ func examine(ctx context.Context, problem Problem, result *Result) (diagnose.Fin
 	c, units := NewChecker(problem), Equilibrate(problem)
 	p := s.NewPoint()
 	units.Lower(p, c.completed(result.Point))
-	return diagnose.Run(ctx, diagnose.Task{
+	f, err := diagnose.Run(ctx, diagnose.Task{
 		Problem: NewEvaluator(units).functions(), Point: (*judge.Point)(p), Minimize: minimizeLinear,
 		Convex: c.scope(StatusKKT) == Global, FritzJohn: result.Status == StatusFritzJohn,
 	})
+	// The result has each auxiliary variable at its bound, also where nothing presses it there.
+	for _, condition := range []*diagnose.Condition{&f.StrictComplementarity, &f.SecondOrder} {
+		if s.Auxiliary > 0 && condition.Answer == diagnose.Fails && f.Kind != diagnose.Saddle {
+			condition.Answer, f.Message = diagnose.Unknown, "a condition fails, but perhaps only for the extra variables of a norm, a maximum or an eigenvalue"
+		}
+	}
+	return f, err
 }
 
 func minimizeLinear(ctx context.Context, data *split.Linear) (x []float64, residual float64, err error) {

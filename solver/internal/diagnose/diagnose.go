@@ -114,7 +114,7 @@ func classify(value, err float64) Condition {
 // Run examines a point. The only errors are those of Minimize and of the context.
 func Run(ctx context.Context, task Task) (Findings, error) {
 	problem, point := normalize(task.Problem, task.Point)
-	at, estimate, err := refine(ctx, problem, point)
+	at, estimate, err := refineBest(ctx, problem, point)
 	if err != nil {
 		return Findings{}, err
 	}
@@ -163,7 +163,7 @@ func (e *examination) doubt(reason string) {
 // findNullSpace sets the rank of X, and reports whether its spectrum has a clear gap.
 func (e *examination) findNullSpace() bool {
 	if !(e.estimate.x <= roughest) {
-		e.doubt("the point is too far from a solution, or that has no multipliers")
+		e.doubt("the point is too far from a solution, or that has no multipliers; a smaller tolerance may help")
 		return false
 	}
 	err, least, rank := caution*e.estimate.x, 1.0, 0

@@ -8,6 +8,7 @@ import (
 
 	"github.com/conesweep/conesweep/solver/internal/judge"
 	"github.com/conesweep/conesweep/solver/internal/linalg/dense"
+	"github.com/conesweep/conesweep/solver/internal/linalg/spectral"
 )
 
 // This file solves the KKT conditions by a semismooth Newton method, damped as by Levenberg and Marquardt. That
@@ -22,6 +23,25 @@ type estimate struct {
 
 // nullShare is the part of the largest eigenvalue of a Newton system below which one may be zero.
 const nullShare = 1e-12
+
+// refineBest also tries the point with its multipliers cut down, if they are huge. Where they are unbounded, a
+// method's may be so for no reason, and their rounding errors hide the rest.
+func refineBest(ctx context.Context, problem judge.Problem, given *judge.Point) (*frame, estimate, error) {
+	const huge, modest = 1e3, 10
+	at, own, err := refine(ctx, problem, given)
+	if err != nil || at == nil || max(dense.MaxAbs(given.Y), dense.MaxAbs(given.Z.Data)) < huge {
+		return at, own, err
+	}
+	cut := clone(given)
+	new(spectral.Workspace).Clamp(cut.Z, 0, modest)
+	for i, y := range cut.Y {
+		cut.Y[i] = max(-modest, min(y, modest))
+	}
+	if other, estimate, err := refine(ctx, problem, cut); err != nil || other != nil && estimate.x < own.x {
+		return other, estimate, err
+	}
+	return at, own, nil
+}
 
 // refine returns the point of least residual that it reaches, or nil.
 func refine(ctx context.Context, problem judge.Problem, given *judge.Point) (*frame, estimate, error) {
