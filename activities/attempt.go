@@ -19,6 +19,8 @@ type attempt struct {
 	run         sweep.Run
 	entry       storage.Entry
 	resume      storage.Checkpoint
+	diagnose    bool
+	stored      *solver.Result // if only its diagnosis is missing
 	began       time.Time
 	reserved    int64                  // bytes of the worker's memory
 	checkpoints chan solver.Checkpoint // holds the latest that is not saved yet
@@ -68,13 +70,22 @@ func (a *Activities) solve(ctx context.Context, t *attempt, instance builtInstan
 		end = attemptEnd{err: err, instance: instance}
 		return
 	}
-	result, err := solver.Solve(ctx, t.run.Task(instance.problem), solver.Options{
-		Observe:         t.observe,
-		Checkpoint:      t.offer,
-		CheckpointEvery: a.options.CheckpointInterval,
-		Resume:          t.resume.Data,
-		Memory:          a.childMemory(t),
-	})
+	result := t.stored
+	if result == nil {
+		result, err = solver.Solve(ctx, t.run.Task(instance.problem), solver.Options{
+			Observe:         t.observe,
+			Checkpoint:      t.offer,
+			CheckpointEvery: a.options.CheckpointInterval,
+			Resume:          t.resume.Data,
+			Memory:          a.childMemory(t),
+		})
+	}
+	if result != nil && t.diagnose {
+		result.Diagnosis, err = solver.Diagnose(ctx, instance.problem, result)
+		if err != nil {
+			result = nil
+		}
+	}
 	end = attemptEnd{result: result, err: err, names: instance.problem.Structure().Names}
 	if result != nil && result.Status != solver.StatusError {
 		end.instance = instance

@@ -82,6 +82,7 @@ func (a *Activities) runBatch(ctx context.Context, request Batch) (outcome Outco
 		if err != nil {
 			return err
 		}
+		sweep.Diagnose = plan.Diagnose
 		here, err := plan.inventory(ctx, &a.options)
 		if err != nil {
 			return err

@@ -30,6 +30,20 @@ func (b *batch) compute(ctx context.Context, entry storage.Entry, crashes crashC
 		}
 		t.iterations.Store(int64(t.resume.Iteration))
 	}
+	t.diagnose = b.plan.Diagnose
+	if entry.Undiagnosed != "" {
+		if err := b.write(func(ctx context.Context) error {
+			stored, err := b.store.LoadRun(ctx, entry.Undiagnosed)
+			if errors.Is(err, storage.ErrNotFound) {
+				return nil // it was deleted meanwhile, and is computed again
+			} else if err == nil {
+				t.stored = stored.Result
+			}
+			return err
+		}); err != nil {
+			return nil, err
+		}
+	}
 	run.Attempts = max(crashes.total, t.resume.Attempt) + 1
 	end, err := b.supervise(ctx, t, run, crashes)
 	need, refused := errors.AsType[tooLarge](end.err)
@@ -121,6 +135,9 @@ func (b *batch) patience(t *attempt) time.Duration {
 	extra := limit/10 + b.grace
 	if b.plan.toolAt(t.entry.Position) != nil {
 		extra += max(limit, leastStartTime)
+	}
+	if t.diagnose {
+		extra += solver.DiagnosisTime
 	}
 	if extra < 0 || limit+extra < 0 {
 		return math.MaxInt64 // the sum has overflowed

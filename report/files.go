@@ -26,7 +26,7 @@ func (r *Report) WriteLaTeX(w io.Writer) error {
 	return err
 }
 
-// WriteMarkdown writes the ranking, the claims, the warnings, the papers' table and the rules.
+// WriteMarkdown writes the ranking, the table of conditions, the claims, the warnings, the papers' table and the rules.
 func (r *Report) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Sweep %s\n\n%s.\n\n", table.EscapeMarkdown(r.page.Name), r.page.Extent)
@@ -34,15 +34,8 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 		fmt.Fprintf(&b, "> %s\n\n", flag.Text)
 	}
 	fmt.Fprintf(&b, "## Ranking\n\nTime and iterations are shifted geometric means, with 95%% intervals.\n\n%s\n", r.ranking.Markdown())
-	if len(r.claims.Blocks) > 0 {
-		fmt.Fprintf(&b, "## %s\n\n%s\n\n", r.claims.Title, r.claims.Intro)
-	}
-	for _, block := range r.claims.Blocks {
-		fmt.Fprintln(&b, block.Table.Markdown())
-		if shown := len(block.Table.Rows); shown < block.Total {
-			fmt.Fprintf(&b, "These are %d of %d rows.\n\n", shown, block.Total)
-		}
-	}
+	r.theory.writeTables(&b)
+	r.claims.writeTables(&b)
 	if len(r.warnings.Rows) > 0 {
 		fmt.Fprintf(&b, "## Warnings\n\n%s\n\n%s\n", warningsIntro, r.warnings.Markdown())
 	}
@@ -50,6 +43,19 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 	fmt.Fprintf(&b, "## Rules\n\n- %s\n", strings.Join(r.rules, "\n- "))
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+// writeTables writes as Markdown a section that has only tables, unless it has none.
+func (s section) writeTables(b *strings.Builder) {
+	if len(s.Blocks) > 0 {
+		fmt.Fprintf(b, "## %s\n\n%s\n\n", s.Title, s.Intro)
+	}
+	for _, block := range s.Blocks {
+		fmt.Fprintln(b, block.Table.Markdown())
+		if shown := len(block.Table.Rows); shown < block.Total {
+			fmt.Fprintf(b, "These are %d of %d rows.\n\n", shown, block.Total)
+		}
+	}
 }
 
 // Plot is one figure of a report.

@@ -22,6 +22,7 @@ type Report struct {
 	papers    *table.Table
 	papersCSV *table.Table
 	claims    section
+	theory    section
 	warnings  *table.Table
 	rules     []string
 }
@@ -63,9 +64,9 @@ func load(ctx context.Context, store *storage.Store, of storage.Sweep) (*Report,
 		}
 		return built
 	}
-	r.claims = sampled(s.claims)
+	r.claims, r.theory = sampled(s.claims), sampled(s.conditions)
 	r.page.Sections = []section{
-		s.rankingSection(r.ranking), sampled(s.tradeoffs), s.profiles(), s.verdicts(), r.claims, warningsSection(r.warnings), s.minima(),
+		s.rankingSection(r.ranking), sampled(s.tradeoffs), s.profiles(), s.verdicts(), r.theory, r.claims, warningsSection(r.warnings), s.minima(),
 		sampled(s.convergence), sampled(s.orders), sampled(s.multipliers), s.parameters(), s.sizes(),
 		sampled(s.answers), papersSection(r.papers), sampled(s.failures),
 		{ID: "rules", Title: "Rules", List: r.rules},

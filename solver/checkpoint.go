@@ -121,6 +121,7 @@ func (r *run) restore() error {
 		count.pass(&s)
 		s.Bool(&r.uncounted)
 	}
+	header = r.withOwnParams(header)
 	switch {
 	case header == r.header():
 		r.method.State(&s)
@@ -141,6 +142,36 @@ func (r *run) restore() error {
 	r.result.Iterations = len(r.result.Trace) - 1
 	r.result.Resumed, r.result.ResumedFrom = true, r.result.Iterations
 	return nil
+}
+
+// withOwnParams returns the header of a checkpoint with the run's parameters, if it may be that of the same task in an
+// earlier release. That lacks the parameters that were added since, and may have the defaults of its time.
+func (r *run) withOwnParams(header string) string {
+	defaults, err := r.algorithm.Resolve(nil)
+	rest, ours := strings.CutPrefix(header, checkpointFormat+" "+r.Algorithm+" ")
+	if err != nil || !ours {
+		return header
+	}
+	for _, name := range r.Params.Names() {
+		value := r.Params[name].String()
+		if after, same := strings.CutPrefix(rest, name+"="+value+" "); same {
+			rest = after
+		} else if !defaults.Has(name) || defaults[name].String() != value {
+			return header
+		} else if former, changed := formerDefaults[r.Algorithm+" "+name]; changed {
+			rest = strings.TrimPrefix(rest, name+"="+former+" ")
+		}
+	}
+	if len(r.Params) == 0 || strings.HasPrefix(rest, " ") {
+		return header
+	}
+	return fmt.Sprint(checkpointFormat, " ", r.Algorithm, " ", r.Params, " ", rest)
+}
+
+// formerDefaults are those of release 39be259 that have changed, by method and parameter.
+var formerDefaults = map[string]string{
+	"qp-free stop": Number(1e-4).String(), "local-sqsdp stop": Number(1e-8).String(),
+	"stabilized-sqsdp gamma_min": Number(1e-6).String(), "local-sqsdp gamma_min": Number(1e-6).String(),
 }
 
 func (r *run) header() string {

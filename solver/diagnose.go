@@ -2,55 +2,66 @@ package solver
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/conesweep/conesweep/solver/internal/diagnose"
 	"github.com/conesweep/conesweep/solver/internal/judge"
 	"github.com/conesweep/conesweep/solver/internal/split"
 )
 
-// Diagnosis says which regularity conditions hold at the solution that a run has reached, or which constraints conflict.
+// Diagnosis says which regularity conditions hold at the solution that a run has reached, or which constraints
+// conflict. What cannot be told is nil. Its JSON form is stored, and has the columns of the view diagnoses.
 type Diagnosis struct {
-	// RankX is the rank of X, and RankZ the largest that a multiplier has. Each is nil if it cannot be told.
-	RankX, RankZ *int
-	Order        int // of X
+	Order int  `json:"matrix_order"`
+	RankX *int `json:"rank_x"`
+	RankZ *int `json:"rank_z"` // the largest that a multiplier has
 
-	StrictComplementarity, Nondegenerate, Robinson, SecondOrder Condition
+	StrictComplementarity *bool `json:"strict_complementarity"`
+	Nondegenerate         *bool `json:"nondegenerate"`
+	Robinson              *bool `json:"robinson"`
+	SecondOrder           *bool `json:"second_order"`
 
-	// Point is "strict_minimum", "minimum" for one that may not be strict, "saddle" for no minimum, or "".
-	Point string
-	// Accuracy is the estimated error of the refined point that was examined, or NaN.
-	Accuracy float64
-	// ObservedOrder is the q of r' = C r^q in the run's last residuals, or NaN if they do not show one.
-	ObservedOrder float64
+	// The margins by which those hold are at most 1, in units that make the problem's data about 1.
+	StrictComplementarityMargin *float64 `json:"strict_complementarity_margin"`
+	NondegenerateMargin         *float64 `json:"nondegenerate_margin"`
+	RobinsonMargin              *float64 `json:"robinson_margin"`
+	SecondOrderMargin           *float64 `json:"second_order_margin"`
+
+	// Point is "strict_minimum", "minimum" for one that may not be strict, or "saddle" for no minimum.
+	Point *string `json:"point"`
+	// Accuracy is the estimated error of the refined point that was examined.
+	Accuracy *float64 `json:"accuracy"`
 	// Conflict describes constraints that have no solution together, for [StatusInfeasible].
-	Conflict []string
+	Conflict []string `json:"conflict"`
 	// Message says why something cannot be told.
-	Message string
+	Message string `json:"message"`
 }
 
-// Condition says whether a regularity condition holds.
-type Condition struct {
-	Holds  *bool   // nil if it cannot be told
-	Margin float64 // by how much, in units that make the problem's data about 1; at most 1, and NaN if it is unknown
-}
+// DiagnosisTime is the longest that [Diagnose] takes.
+const DiagnosisTime = 2 * time.Minute
 
-// Diagnose examines the result of a run on a problem, by any method. It needs the built-in methods to be registered, and
-// takes at most the time of the limits. The only error is the context's.
-func Diagnose(ctx context.Context, problem Problem, result *Result, limits Limits) (d *Diagnosis, err error) {
-	timed, cancel := context.WithTimeout(ctx, limits.Time)
+// Diagnose examines the result of a run on a problem, by any method. It needs the built-in methods to be registered.
+// The only error is the context's.
+func Diagnose(ctx context.Context, problem Problem, result *Result) (d *Diagnosis, err error) {
+	timed, cancel := context.WithTimeout(ctx, DiagnosisTime)
 	defer cancel()
 	findings, conflict := diagnose.Nothing(""), []string(nil)
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover(); {
+		case cause != nil:
 			findings = diagnose.Nothing(describePanic(cause))
-		} else if err != nil {
-			findings = diagnose.Nothing("the diagnosis has failed: " + err.Error())
+		case err != nil && timed.Err() != nil:
+			findings = diagnose.Nothing(fmt.Sprint("a diagnosis takes at most ", DiagnosisTime))
+		case err != nil:
+			findings = diagnose.Nothing(err.Error())
 		}
-		if d, err = nil, ctx.Err(); err == nil {
+		err = ctx.Err()
+		if err == nil {
 			d = newDiagnosis(findings)
-			d.Order, d.ObservedOrder, d.Conflict = problem.Structure().Layout.Order(), observedOrder(result), conflict
+			d.Order, d.Conflict = problem.Structure().Layout.Order(), conflict
 		}
 	}()
 	switch {
@@ -103,40 +114,22 @@ func minimizeLinear(ctx context.Context, data *split.Linear) (x []float64, resid
 }
 
 func newDiagnosis(f diagnose.Findings) *Diagnosis {
-	rank := func(r int) *int {
-		if r < 0 {
-			return nil
-		}
-		return &r
+	rank := func(r int) *int { return unless(r < 0, r) }
+	number := func(v float64) *float64 { return unless(!(math.Abs(v) <= math.MaxFloat64), v) }
+	condition := func(c diagnose.Condition) (*bool, *float64) {
+		return unless(c.Answer == diagnose.Unknown, c.Answer == diagnose.Holds), number(c.Margin)
 	}
-	condition := func(c diagnose.Condition) Condition {
-		if c.Answer == diagnose.Unknown {
-			return Condition{nil, c.Margin}
-		}
-		return Condition{new(c.Answer == diagnose.Holds), c.Margin}
-	}
-	return &Diagnosis{
-		RankX: rank(f.RankX), RankZ: rank(f.RankZ), Point: f.Kind, Accuracy: f.Accuracy, Message: f.Message,
-		StrictComplementarity: condition(f.StrictComplementarity), Nondegenerate: condition(f.Nondegenerate),
-		Robinson: condition(f.Robinson), SecondOrder: condition(f.SecondOrder),
-	}
+	d := &Diagnosis{RankX: rank(f.RankX), RankZ: rank(f.RankZ), Point: unless(f.Kind == "", f.Kind), Accuracy: number(f.Accuracy), Message: f.Message}
+	d.StrictComplementarity, d.StrictComplementarityMargin = condition(f.StrictComplementarity)
+	d.Nondegenerate, d.NondegenerateMargin = condition(f.Nondegenerate)
+	d.Robinson, d.RobinsonMargin = condition(f.Robinson)
+	d.SecondOrder, d.SecondOrderMargin = condition(f.SecondOrder)
+	return d
 }
 
-// observedOrder takes the last three KKT residuals of a solved run that are clear of rounding, if they fall.
-func observedOrder(result *Result) float64 {
-	trace, largest := result.Trace, 0.0
-	for _, row := range trace {
-		largest = max(largest, row.KKTResidual)
+func unless[T int | float64 | bool | string](unknown bool, value T) *T {
+	if unknown {
+		return nil
 	}
-	for len(trace) > 0 && trace[len(trace)-1].KKTResidual < 1e-13*largest {
-		trace = trace[:len(trace)-1]
-	}
-	if result.Status != StatusKKT || len(trace) < 3 {
-		return math.NaN()
-	}
-	first, second, third := trace[len(trace)-3].KKTResidual, trace[len(trace)-2].KKTResidual, trace[len(trace)-1].KKTResidual
-	if !(third < second && second < 0.999*first) {
-		return math.NaN()
-	}
-	return math.Log(third/second) / math.Log(second/first)
+	return &value
 }

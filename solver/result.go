@@ -92,6 +92,8 @@ type Result struct {
 	Claim Status
 	// Output is the end of what such a solver printed.
 	Output string
+	// Diagnosis is nil unless the caller has put one here: see [Diagnose].
+	Diagnosis *Diagnosis
 }
 
 // Iterate is one row of a trace.

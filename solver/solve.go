@@ -213,6 +213,9 @@ func (r *run) examine() finding {
 
 // accepts reports whether a finding ends the run.
 func (r *run) accepts(found finding) bool {
+	if seeker, ok := r.method.(seeking); ok && found.status == StatusInfeasible {
+		return !seeker.SeeksLeastViolation()
+	}
 	if r.steering == nil {
 		return found.status != ""
 	}

@@ -28,6 +28,12 @@ type steering interface {
 	Adopt(p *Point)
 }
 
+// seeking is a method whose result on an infeasible problem is the best point among those of least violation.
+type seeking interface {
+	// SeeksLeastViolation reports whether it is still on its way there, so that a certificate does not end the run.
+	SeeksLeastViolation() bool
+}
+
 // tightening returns the factor for [Evaluator.Tighten]. Methods' tolerances are chosen to reach an
 // absolute residual of 1e-6. The ratio of the residuals at the iterate tells which one is needed instead.
 func (r *run) tightening() float64 {

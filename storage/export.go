@@ -41,6 +41,7 @@ type ResultRow struct {
 	Evaluations *solver.Evaluations // nil if they were not counted
 	Claim       solver.Status       // empty for none, as is Output
 	Output      string
+	Diagnosis   string // a [solver.Diagnosis] as JSON, or empty
 }
 
 // Exporter reads a sweep as it stood at one moment. Its streams are in the order of the runs' ids,
@@ -95,7 +96,7 @@ func (e *Exporter) Results(ctx context.Context, each func(*ResultRow) error) err
 		select l.id, position, m.name, m.title, m.params::text, i.name, i.title, i.params::text, seed,
 		       status, message, scope, warnings, maximize, objective, violation, kkt_residual, kkt_relative, kkt_scaled, multiplier_norm,
 		       iterations, solve_seconds, attempts, resumed_from, worker, hardware, solver_version, finished_at,
-		       `+countColumns+`, coalesce(claim, ''), coalesce(output, '')
+		       `+countColumns+`, coalesce(claim, ''), coalesce(output, ''), coalesce(diagnosis::text, '')
 		from (select `+exportedID+` as id, * from conesweep_data.links l where sweep_id = $1 order by id, position offset 0) l,
 		     lateral (select * from conesweep_data.runs where run_id = l.run_id offset 0) r,
 		     lateral (select * from conesweep_data.labels where sweep_id = $1 and id = l.method_label offset 0) m,
@@ -107,7 +108,7 @@ func (e *Exporter) Results(ctx context.Context, each func(*ResultRow) error) err
 		&r.RunID, &r.Position, &r.Method.Name, &r.Method.Title, &r.Method.Params, &r.Instance.Name, &r.Instance.Title, &r.Instance.Params, &r.Seed,
 		&r.Status, &r.Message, &r.Scope, &r.Warnings, &r.Maximize, &r.Objective, &r.Violation, &r.KKTResidual, &r.KKTRelative, &r.KKTScaled, &r.MultiplierNorm,
 		&r.Iterations, &r.SolveSeconds, &r.Attempts, &r.ResumedFrom, &r.Worker, &r.Hardware, &r.SolverVersion, &r.FinishedAt,
-		&c.functions, &c.derivatives, &c.hessians, &r.Claim, &r.Output,
+		&c.functions, &c.derivatives, &c.hessians, &r.Claim, &r.Output, &r.Diagnosis,
 	}, func() error {
 		r.Evaluations = c.evaluations()
 		return each(&r)

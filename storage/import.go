@@ -127,7 +127,7 @@ func (im *Importer) AddResult(ctx context.Context, row ResultRow) error {
 	}
 	im.links.add(Entry{Position: row.Position, Method: row.Method, Instance: row.Instance, Seed: row.Seed}, row.RunID)
 	const rowBytes, textBytes = 1000, 16
-	im.bytes += rowBytes + len(row.Message) + len(row.Output)
+	im.bytes += rowBytes + len(row.Message) + len(row.Output) + len(row.Diagnosis)
 	for _, warning := range row.Warnings {
 		im.bytes += textBytes + len(warning)
 	}
@@ -214,7 +214,7 @@ func (im *Importer) copyRuns(ctx context.Context) error {
 		"run_id", "status", "message", "scope", "warnings", "maximize",
 		"objective", "violation", "kkt_residual", "kkt_relative", "kkt_scaled", "multiplier_norm",
 		"iterations", "solve_seconds", "attempts", "resumed_from", "worker", "hardware", "solver_version", "finished_at", "trace_stride",
-		"function_evaluations", "derivative_evaluations", "hessian_evaluations", "claim", "output",
+		"function_evaluations", "derivative_evaluations", "hessian_evaluations", "claim", "output", "diagnosis",
 	}, pgx.CopyFromSlice(len(im.runs), func(i int) ([]any, error) {
 		r := &im.runs[i]
 		c := storeCounts(r.Evaluations)
@@ -222,7 +222,7 @@ func (im *Importer) copyRuns(ctx context.Context) error {
 			r.RunID, string(r.Status), r.Message, r.Scope, append([]string{}, r.Warnings...), r.Maximize,
 			r.Objective, r.Violation, r.KKTResidual, r.KKTRelative, r.KKTScaled, r.MultiplierNorm,
 			r.Iterations, r.SolveSeconds, r.Attempts, r.ResumedFrom, r.Worker, r.Hardware, r.SolverVersion, r.FinishedAt, noTrace,
-			c.functions, c.derivatives, c.hessians, nullIfEmpty(string(r.Claim)), nullIfEmpty(r.Output),
+			c.functions, c.derivatives, c.hessians, nullIfEmpty(string(r.Claim)), nullIfEmpty(r.Output), nullIfEmpty(r.Diagnosis),
 		}, nil
 	}))
 	return err

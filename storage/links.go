@@ -30,6 +30,8 @@ type Entry struct {
 	Method   Label
 	Instance Label
 	Seed     *int64 // nil if nothing is random
+	// Undiagnosed is set by [Store.Reuse] to the id of a stored run that lacks only a diagnosis.
+	Undiagnosed string
 }
 
 // sharedID is the id of a run that any sweep may reuse.
@@ -61,11 +63,16 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 		}
 		var links linkRows
 		for i, e := range entries {
-			switch private, shared := candidates[2*i], candidates[2*i+1]; {
-			case stored[private]:
-				links.add(e, private)
-			case stored[shared]:
-				links.add(e, shared)
+			id := candidates[2*i]
+			if _, private := stored[id]; !private {
+				id = candidates[2*i+1]
+			}
+			switch diagnosed, found := stored[id]; {
+			case found && (diagnosed || !sweep.Diagnose):
+				links.add(e, id)
+			case found:
+				e.Undiagnosed = id
+				fallthrough
 			default:
 				remaining = append(remaining, e)
 			}
@@ -75,13 +82,20 @@ func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remain
 	return remaining, err
 }
 
-// reusable returns those ids whose stored runs will do for a sweep.
+// reusable returns those ids whose stored runs will do for a sweep, and whether each has a diagnosis.
 func reusable(ctx context.Context, tx pgx.Tx, sweep Sweep, ids []string) (map[string]bool, error) {
 	rows, _ := tx.Query(ctx, `
-		select run_id from conesweep_data.runs
+		select run_id, diagnosis is not null from conesweep_data.runs
 		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`,
 		ids, sweep.freshSince, sweep.traceStride)
-	return collectSet(rows)
+	stored := map[string]bool{}
+	var id string
+	var diagnosed bool
+	_, err := pgx.ForEachRow(rows, []any{&id, &diagnosed}, func() error {
+		stored[id] = diagnosed
+		return nil
+	})
+	return stored, err
 }
 
 // collectSet reads one column of text.

@@ -53,7 +53,7 @@ func (run *StoredRun) queueResult(batch *pgx.Batch) {
 		       round(solve_seconds * 1e9)::bigint, resumed_from is not null, coalesce(resumed_from, 0),
 		       attempts, worker, solver_version, finished_at, hardware, maximize,
 		       coalesce(kkt_scaled, 'NaN'), kkt_scaled is null, coalesce(scope, ''), nullif(warnings, '{}'),
-		       `+countColumns+`, coalesce(claim, ''), coalesce(output, '')
+		       `+countColumns+`, coalesce(claim, ''), coalesce(output, ''), diagnosis
 		from conesweep_data.runs where run_id = $1`, run.ID).
 		QueryRow(func(row pgx.Row) error {
 			r := run.Result
@@ -62,7 +62,7 @@ func (run *StoredRun) queueResult(batch *pgx.Batch) {
 				&r.Iterations, (*int64)(&r.Elapsed), &r.Resumed, &r.ResumedFrom,
 				&run.Attempts, &run.Worker, &run.Version, &run.FinishedAt, &run.Hardware, &r.Maximize,
 				&r.Scaled, &run.PredatesScaled, &r.Scope, &r.Warnings,
-				&c.functions, &c.derivatives, &c.hessians, &r.Claim, &r.Output)
+				&c.functions, &c.derivatives, &c.hessians, &r.Claim, &r.Output, &r.Diagnosis)
 			r.Evaluations = c.evaluations()
 			return noRowsAs(err, ErrNotFound)
 		})

@@ -25,6 +25,9 @@ type Outcome struct {
 	Global         bool                // the verdict holds for the whole problem
 	Evaluations    *solver.Evaluations // nil if they were not counted
 	Claim          solver.Status       // as in [solver.Result]
+	// Conditions is empty without a diagnosis. Otherwise it has t, f or ? for each of Robinson's condition,
+	// nondegeneracy, strict complementarity and the second-order condition.
+	Conditions string
 }
 
 // stillCurrent holds for as long as the revision of sweep $1 is $2.
@@ -42,7 +45,7 @@ const chosenLinks = `
 func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error {
 	rows, _ := s.pool.Query(ctx, `
 		select position, status, objective, kkt_residual, multiplier_norm, solve_seconds, iterations, maximize, hardware, solver_version,
-		       scope is not distinct from 'global', `+countColumns+`, coalesce(claim, '')
+		       scope is not distinct from 'global', `+countColumns+`, coalesce(claim, ''), `+conditionLetters+`
 		from conesweep_data.links join conesweep_data.runs using (run_id)
 		where sweep_id = $1 and `+stillCurrent+` order by position`, ref.ID, ref.Revision)
 	var o Outcome
@@ -50,9 +53,9 @@ func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error
 	var c storedCounts
 	shared := func(text string) string { return unique.Make(text).Value() } // a few texts recur in every row
 	_, err := pgx.ForEachRow(rows, []any{&o.Position, &status, &o.Objective, &o.Residual, &o.MultiplierNorm,
-		&o.Seconds, &o.Iterations, &o.Maximize, &o.Hardware, &o.Version, &o.Global, &c.functions, &c.derivatives, &c.hessians, &claim}, func() error {
+		&o.Seconds, &o.Iterations, &o.Maximize, &o.Hardware, &o.Version, &o.Global, &c.functions, &c.derivatives, &c.hessians, &claim, &o.Conditions}, func() error {
 		o.Status, o.Hardware, o.Version = solver.Status(shared(status)), shared(o.Hardware), shared(o.Version)
-		o.Evaluations, o.Claim = c.evaluations(), solver.Status(shared(claim))
+		o.Evaluations, o.Claim, o.Conditions = c.evaluations(), solver.Status(shared(claim)), shared(o.Conditions)
 		each(o)
 		return nil
 	})

@@ -31,7 +31,7 @@ func (r *Run) id(sweep Sweep) string {
 	return r.sharedID()
 }
 
-// Save stores runs with their traces, solutions and outputs, finishes their positions
+// Save stores runs with their traces, solutions, outputs and diagnoses, finishes their positions
 // and drops their checkpoints, all in one transaction. A run that is stored
 // already stays as it is, unless [Store.Reuse] would not reuse it.
 func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
@@ -55,6 +55,9 @@ func (s *Store) Save(ctx context.Context, sweep Sweep, runs []Run) error {
 		}
 		if err == nil {
 			err = copyOutputs(ctx, tx, written, byID)
+		}
+		if err == nil {
+			err = addDiagnoses(ctx, tx, byID)
 		}
 		if err != nil {
 			return err
@@ -101,7 +104,8 @@ func insertRuns(ctx context.Context, tx pgx.Tx, sweep Sweep, byID map[string]*Ru
 		    trace_stride = excluded.trace_stride, hardware = excluded.hardware, maximize = excluded.maximize,
 		    kkt_scaled = excluded.kkt_scaled, scope = excluded.scope, warnings = excluded.warnings,
 		    function_evaluations = excluded.function_evaluations, derivative_evaluations = excluded.derivative_evaluations,
-		    hessian_evaluations = excluded.hessian_evaluations, claim = excluded.claim, output = excluded.output
+		    hessian_evaluations = excluded.hessian_evaluations, claim = excluded.claim, output = excluded.output,
+		    diagnosis = case when (r.status, r.iterations, r.objective) = (excluded.status, excluded.iterations, excluded.objective) then r.diagnosis end
 		where r.finished_at < $1::timestamptz or r.trace_stride > excluded.trace_stride
 		returning run_id, xmax <> 0`,
 		sweep.freshSince, ids,

@@ -43,6 +43,8 @@ type Sweep struct {
 	PredatesDatabase bool
 	// Imported says that this revision came from a bundle, whose verdicts nobody has checked here.
 	Imported bool
+	// Diagnose is for the caller to set, from the plan. [Store.Reuse] then wants runs with a diagnosis.
+	Diagnose bool
 
 	freshSince     *time.Time
 	traceStride    int

@@ -16,6 +16,7 @@ import (
 const (
 	plainFormat   = 1
 	chainedFormat = 2 // adds `start: previous`
+	latestFormat  = 3 // adds diagnose
 )
 
 // largeFile is the size from which a plan states a file's size, so that Decode can refuse to fetch it.
@@ -33,6 +34,7 @@ type storedPlan struct {
 	Iterations int              `json:"iterations"`
 	Time       time.Duration    `json:"nanoseconds"`
 	TraceEvery int              `json:"trace_every"`
+	Diagnose   bool             `json:"diagnose,omitempty"`
 }
 
 // storedEntry is a setting or a subject.
@@ -82,6 +84,9 @@ func (p *Plan) Encode() (plan []byte, files map[string][]byte, err error) {
 		stored.Subjects = append(stored.Subjects, entry)
 	}
 	stored.Files = e.files
+	if p.Diagnose {
+		stored.Format, stored.Diagnose = latestFormat, true
+	}
 	plan, err = json.Marshal(stored)
 	return plan, e.texts, err
 }
@@ -139,8 +144,8 @@ func Decode(plan []byte, fetch func(digest string) ([]byte, error)) (*Plan, erro
 	if err := json.Unmarshal(plan, &stored); err != nil {
 		return nil, fmt.Errorf("read the stored plan: %w", err)
 	}
-	if stored.Format < plainFormat || stored.Format > chainedFormat {
-		return nil, fmt.Errorf("the stored plan has format %d and this program reads up to format %d; upgrade it", stored.Format, chainedFormat)
+	if stored.Format < plainFormat || stored.Format > latestFormat {
+		return nil, fmt.Errorf("the stored plan has format %d and this program reads up to format %d; upgrade it", stored.Format, latestFormat)
 	}
 	var files []*solver.File
 	texts := map[string][]byte{} // the parts of one file share its bytes
@@ -163,7 +168,7 @@ func Decode(plan []byte, fetch func(digest string) ([]byte, error)) (*Plan, erro
 		files = append(files, file)
 	}
 	p := &Plan{
-		Name: stored.Name, Seeds: stored.Seeds, TraceEvery: stored.TraceEvery,
+		Name: stored.Name, Seeds: stored.Seeds, TraceEvery: stored.TraceEvery, Diagnose: stored.Diagnose,
 		Limits: solver.Limits{Tolerance: stored.Tolerance, Criterion: stored.Criterion, Iterations: stored.Iterations, Time: stored.Time},
 	}
 	known := digests{}

@@ -24,6 +24,8 @@ type Plan struct {
 	Limits   solver.Limits
 	// TraceEvery thins stored traces to the last iteration and those divisible by it; 0 stores none.
 	TraceEvery int
+	// Diagnose says that each run gets a [solver.Diagnosis].
+	Diagnose bool
 
 	firstInstance []int64 // of each subject, and then the number of instances
 }

@@ -44,7 +44,7 @@ func Parse(path string, text []byte) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields, err := root.Fields("the spec", "name", "algorithms", "instances", "seeds", "limits", "trace")
+	fields, err := root.Fields("the spec", "name", "algorithms", "instances", "seeds", "limits", "trace", "diagnose")
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +75,10 @@ func Parse(path string, text []byte) (*Plan, error) {
 		return nil, err
 	}
 	p.TraceEvery, err = readTrace(fields["trace"])
+	if err != nil {
+		return nil, err
+	}
+	p.Diagnose, err = readFlag(fields["diagnose"], "diagnose")
 	if err != nil {
 		return nil, err
 	}
@@ -111,6 +115,15 @@ func readName(n yamlfile.Node, what, otherwise string) (string, error) {
 		return "", n.Errorf("%s must be one line of 1 to %d bytes", what, maxNameLength)
 	}
 	return name, nil
+}
+
+// readFlag reads true or false, which is the default.
+func readFlag(n yamlfile.Node, name string) (bool, error) {
+	if !n.Exists() {
+		return false, nil
+	}
+	value, err := readValue(n, solver.Flag(name, false, ""))
+	return err == nil && solver.Settings{name: value}.Flag(name), err
 }
 
 func readSeeds(n yamlfile.Node) (Seeds, error) {

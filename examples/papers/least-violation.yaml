@@ -1,12 +1,12 @@
 # Section 6 of the paper on an SQP-type method with the least constraint violation for nonlinear
 # semidefinite programming: problems (29) to (34), from the starts of Tables 2 to 7.
 #   submit run examples/papers/least-violation.yaml
-# The paper's violation v, its rho and |d| are in the details of the traces.
+# The paper's violation v, its rho, |d| and its two residuals are in the details of the traces.
 name: least-violation
 
 algorithms:
   - name: least-violation
-    params: {stop_kkt: [1e-4, 1e-10]} # the paper's stop rule, and the default that goes on to the tolerance
+    params: {stop_kkt: 1e-4, clip: [true, false]} # the paper's stop rule; our BFGS update, and Powell's
 
 instances:
   - family: textbook # Tables 2 to 5

@@ -5,7 +5,7 @@
 name: local-sqsdp
 
 algorithms:
-  - local-sqsdp
+  - {name: local-sqsdp, params: {stop: 1e-8}} # the paper's stop rule
 
 instances:
   - family: gaussian-channel # (95)

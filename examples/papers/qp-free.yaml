@@ -1,12 +1,13 @@
 # Section 5 of "A globally convergent QP-free algorithm for nonlinear semidefinite programming".
 #   submit run examples/papers/qp-free.yaml
 # As printed, the method stops at |d0| <= 1e-4. That is short of the tolerance, so most of those runs
-# end `stalled`, with a message that names the stop rule.
+# end `stalled`, with a message that names the parameter stop.
 name: qp-free
 
 algorithms:
-  - name: qp-free
-    params: {lambda_bar: [printed, estimate]}
+  - {name: qp-free, label: printed, params: {stop: 1e-4}}
+  - {name: qp-free, label: to the tolerance}
+  - {name: qp-free, label: estimate, params: {lambda_bar: estimate}}
 
 instances:
   - family: textbook # problems I and II

@@ -6,7 +6,8 @@
 name: stabilized-sqsdp
 
 algorithms:
-  - stabilized-sqsdp # Algorithm 4: the odd tables
+  - name: stabilized-sqsdp # Algorithm 4, with the paper's stop rules: the odd tables
+    params: {gamma_min: 1e-6, early_stop: false}
   - auglag-safeguarded # Appendix D: the even ones
 
 instances:
@@ -15,7 +16,7 @@ instances:
   - family: no-slater-basis # (60), Tables 3 and 4
     together: [{n: 15, m: [5, 10, 15]}, {n: 20, m: [7, 14, 20]}]
   - family: gaussian-channel # (61), Tables 5 and 6
-    params: {n: [5, 10, 15, 20]}
+    params: {n: [5, 10, 15, 20], sense: [maximize, minimize]}
   - family: nearest-correlation # (62), Tables 7 and 8
     params: {n: [5, 10, 15, 20], eta: 1e-3}
 

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/program"
 	"github.com/conesweep/conesweep/solver/solvertest"
 
 	_ "github.com/conesweep/conesweep/solver/methods"
@@ -69,17 +70,27 @@ func requireClose(t *testing.T, what string, got, want, tolerance float64) {
 // generated lists the random families, each with the digest of its instance of seed 1. A digest must
 // never change: stored results rely on a seed naming the same instance in every release.
 var generated = map[string]string{
-	"degenerate kind=no-interior":               "d197e14339b2",
-	"degenerate kind=no-strict-complementarity": "e37192aca904",
-	"degenerate kind=redundant-equalities n=13": "225e18436dc8",
-	"gaussian-channel":                          "731475724d45",
-	"infeasible":                                "68afd9d57d3d",
-	"infeasible n=1 gap=-1":                     "16be44108650",
-	"nearest-correlation n=6":                   "f33c68c37f33",
-	"no-slater-basis n=6 m=3":                   "df9a55d63d50",
-	"no-slater-partition":                       "5029b78d4f5b",
-	"sof-h2":                                    "a33bce8417a6",
-	"sof-h2 nx=5 nu=1 ny=3":                     "99cfe218ce08",
+	"degenerate kind=no-interior":                     "d197e14339b2",
+	"degenerate kind=no-strict-complementarity":       "e37192aca904",
+	"degenerate kind=redundant-equalities n=13":       "225e18436dc8",
+	"degenerate kind=many-multipliers degree=0.1":     "9c33e95ca6a5",
+	"degenerate kind=no-curvature degree=0.1":         "1f9e25206fed",
+	"degenerate kind=no-interior degree=0.1":          "e52f9fb31021",
+	"degenerate kind=redundant-equalities degree=0.1": "be5cd1d68c66",
+	"gaussian-channel sense=minimize":                 "731475724d45",
+	"ill-posed kind=duality-gap steps=2":              "e2b6fd59d75c",
+	"ill-posed kind=weakly-infeasible":                "690462144857",
+	"max-eigenvalue":                                  "d4fd88ebb064",
+	"truss":                                           "10ab3163af7b",
+	"truss bound=buckling n=3 level=2":                "58f407c3f7d5",
+	"gaussian-channel":                                "731475724d45",
+	"infeasible":                                      "68afd9d57d3d",
+	"infeasible n=1 gap=-1":                           "16be44108650",
+	"nearest-correlation n=6":                         "f33c68c37f33",
+	"no-slater-basis n=6 m=3":                         "df9a55d63d50",
+	"no-slater-partition":                             "5029b78d4f5b",
+	"sof-h2":                                          "a33bce8417a6",
+	"sof-h2 nx=5 nu=1 ny=3":                           "99cfe218ce08",
 }
 
 func TestGeneratedDerivatives(t *testing.T) {
@@ -98,6 +109,12 @@ func dataDigest(problem solver.Problem) string {
 	switch p := problem.(type) {
 	case *planted:
 		text = fmt.Sprint(p.cost, p.jacobian, p.bend, p.constant, p.sag, p.slopes)
+	case *valley:
+		text = fmt.Sprint(dataDigest(p.inner), p.normal)
+	case *program.Conic:
+		text = fmt.Sprint(p.Constant, p.Linear.Gradient, p.Linear.Operator.Terms)
+	case buckling:
+		text = fmt.Sprint(p.bars)
 	case *feedback:
 		text = fmt.Sprint(*p.plant, p.start)
 	case matrixProgram:

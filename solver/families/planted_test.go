@@ -54,7 +54,7 @@ func TestAMethodFindsTheGap(t *testing.T) {
 }
 
 func TestDegenerateProblemsHaveTheirSolutionAndOnlyTheirDefect(t *testing.T) {
-	for _, kind := range degenerate.Params[1].Choices {
+	for _, kind := range []string{redundantEqualities, noStrictComplementarity, noInterior, regular} {
 		for _, n := range []int{6, 14} {
 			t.Run(fmt.Sprint(kind, n), func(t *testing.T) {
 				problem := instanceOf(t, fmt.Sprintf("degenerate kind=%s n=%d", kind, n), 1)

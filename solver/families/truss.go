@@ -28,7 +28,7 @@ var truss = solver.Family{
 		if params.buckling {
 			return newBuckling(bars, params.level), nil
 		}
-		p := newTruss(bars, 0, 0)
+		p := newTruss(bars, slices.Repeat([]float64{ample(bars, params.level)}, len(bars)))
 		for node, mass := range random.Vector(n, 0.5, 1.5) {
 			p.Constant.Matrix.Block[1].Add(2*node, 2*node, -params.level*mass)
 			p.Constant.Matrix.Block[1].Add(2*node+1, 2*node+1, -params.level*mass)
@@ -80,13 +80,16 @@ func square(v []weighted, visit func(i, j int, entry float64)) {
 	}
 }
 
-// newTruss minimizes the volume subject to t >= 0 and K psd. It leaves room for displacements, each with an equality,
-// and for more inequalities.
-func newTruss(bars []bar, displacements, inequalities int) *program.Conic {
-	n := len(bars)
+// ample is a volume for every bar that meets the bounds on compliance and buckling.
+func ample(bars []bar, level float64) float64 { return 1.5*float64(len(bars)) + 20*level }
+
+// newTruss minimizes the volume subject to t >= 0 and K psd. If the start has displacements too, it leaves room
+// for an equality for each, and for one more inequality.
+func newTruss(bars []bar, start []float64) *program.Conic {
+	n, displacements := len(bars), len(start)-len(bars)
 	s := solver.Structure{
-		Variables: n + displacements, Equalities: displacements, Layout: matrix.Layout{{Order: n + inequalities, Diagonal: true}, {Order: n}},
-		Start: slices.Concat(slices.Repeat([]float64{float64(n)}, n), make([]float64, displacements)), Names: []solver.Name{{Name: "t", Rows: n, Cols: 1}},
+		Variables: n + displacements, Equalities: displacements, Layout: matrix.Layout{{Order: n + min(displacements, 1), Diagonal: true}, {Order: n}},
+		Start: start, Names: []solver.Name{{Name: "t", Rows: n, Cols: 1}},
 	}
 	if displacements > 0 {
 		s.Names = append(s.Names, solver.Name{Name: "u", Offset: n, Rows: displacements, Cols: 1})
@@ -109,7 +112,14 @@ type buckling struct {
 
 func newBuckling(bars []bar, level float64) buckling {
 	n := len(bars)
-	p := newTruss(bars, n, 1)
+	volume, sag := ample(bars, level), 0.0
+	start := slices.Repeat([]float64{volume}, n) // in equilibrium
+	for storey := range slices.Chunk(bars, 2) {
+		weight := storey[0].strain[0].weight
+		sag -= 1 / (weight * weight * volume)
+		start = append(start, 0, sag)
+	}
+	p := newTruss(bars, start)
 	p.Constant.Equalities[n-1] = 1
 	p.Constant.Matrix.Block[0].Add(n, n, 1)
 	p.Linear.Operator.Add(2*n-1, 0, n, n, 1)

@@ -1,8 +1,8 @@
 package methods_test
 
 import (
+	"encoding/json"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -12,7 +12,7 @@ import (
 
 func diagnosisOf(t *testing.T, task solver.Task, r *solver.Result) *solver.Diagnosis {
 	t.Helper()
-	d, err := solver.Diagnose(t.Context(), task.Problem, r, task.Limits)
+	d, err := solver.Diagnose(t.Context(), task.Problem, r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,20 +28,20 @@ func words(d *solver.Diagnosis) []string {
 			all[i] = fmt.Sprint(*rank)
 		}
 	}
-	for i, c := range []solver.Condition{d.StrictComplementarity, d.Nondegenerate, d.Robinson, d.SecondOrder} {
-		if c.Holds != nil {
-			all[2+i] = map[bool]string{true: "y", false: "n"}[*c.Holds]
+	for i, c := range []*bool{d.StrictComplementarity, d.Nondegenerate, d.Robinson, d.SecondOrder} {
+		if c != nil {
+			all[2+i] = map[bool]string{true: "y", false: "n"}[*c]
 		}
 	}
-	if d.Point != "" {
-		all[6] = d.Point
+	if d.Point != nil {
+		all[6] = *d.Point
 	}
 	return all
 }
 
-func margins(d *solver.Diagnosis) string {
-	return fmt.Sprintf("the margins %.0e and the accuracy %.0e",
-		[]float64{d.StrictComplementarity.Margin, d.Nondegenerate.Margin, d.Robinson.Margin, d.SecondOrder.Margin}, d.Accuracy)
+func margins(d *solver.Diagnosis) []byte {
+	text, _ := json.Marshal([]*float64{d.StrictComplementarityMargin, d.NondegenerateMargin, d.RobinsonMargin, d.SecondOrderMargin, d.Accuracy})
+	return append([]byte("the margins and the accuracy "), text...)
 }
 
 // compare checks a diagnosis against the true words, among which a star is anything. It reports whether all is told.
@@ -167,7 +167,7 @@ func TestDiagnosesOfGivenPoints(t *testing.T) {
 		}
 		r := check(t, task.Problem, p)
 		d := diagnosisOf(t, task, r)
-		if !compare(t, c.model, d, c.truth) || d.Point == "saddle" && !strings.HasSuffix(c.truth, "saddle") {
+		if !compare(t, c.model, d, c.truth) || words(d)[6] == "saddle" && !strings.HasSuffix(c.truth, "saddle") {
 			t.Errorf("%s is %s with %v (%s), want [%s]", c.model, r.Status, words(d), d.Message, c.truth)
 		}
 	}
@@ -177,7 +177,7 @@ func TestACuspFailsRobinsonsCondition(t *testing.T) {
 	for _, method := range []string{"least-violation", "auto"} {
 		task := absolute(newTask(t, method, "textbook name=cusp", 0), 1e-6)
 		if d := diagnosisOf(t, task, solve(t, task)); !compare(t, method, d, "* * * n n") {
-			t.Errorf("%s: %v at %g, with the margin %g: %s", method, words(d), d.Accuracy, d.Robinson.Margin, d.Message)
+			t.Errorf("%s: %v with %s: %s", method, words(d), margins(d), d.Message)
 		}
 	}
 }
@@ -186,7 +186,7 @@ func TestADiagnosisSaysWhyItTellsNothing(t *testing.T) {
 	unfinished := newTask(t, "auglag", "degenerate", 1)
 	unfinished.Limits.Iterations = 0
 	for want, task := range map[string]solver.Task{
-		"too far from a solution":                                       unfinished,
+		"too far from a solution": unfinished,
 		"1325 variables and equalities, and a diagnosis takes at most ": newTask(t, "auto", "nearest-correlation n=50", 1),
 		"unbounded": newTask(t, "auto", kindModel(t, "x: scalar; minimize: x; x <= 1"), 0),
 	} {
@@ -207,15 +207,6 @@ func TestAConflictNamesItsLines(t *testing.T) {
 		d := diagnosisOf(t, task, solve(t, task))
 		if !slices.EqualFunc(d.Conflict, want, func(got, want string) bool { return strings.HasPrefix(got, "line ") && strings.Contains(got, want) }) {
 			t.Errorf("%s: the conflict is %q (%s), want %q", model, d.Conflict, d.Message, want)
-		}
-	}
-}
-
-func TestTheObservedOrderTellsNewtonFromALinearRate(t *testing.T) {
-	for method, want := range map[string]float64{"ssdp step=full": 2, "auglag-safeguarded": 1} {
-		task := absolute(newTask(t, method, "textbook name=mhs42", 0), 1e-9)
-		if got := diagnosisOf(t, task, solve(t, task)).ObservedOrder; !(math.Abs(got-want) < 0.3) {
-			t.Errorf("%s has the order %g, want about %g", method, got, want)
 		}
 	}
 }

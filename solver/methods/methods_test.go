@@ -79,7 +79,7 @@ func TestEveryVariantFindsKnownAnswers(t *testing.T) {
 		for instance, want := range problems {
 			r := solve(t, absolute(newTask(t, method, instance, 1), tolerance))
 			// qp-free can meet its own stop rule close to a curved boundary, before the multipliers settle.
-			finished := r.Status == solver.StatusKKT || strings.HasPrefix(method, "qp-free") && strings.Contains(r.Message, "stop rule")
+			finished := r.Status == solver.StatusKKT || strings.HasPrefix(method, "qp-free") && strings.Contains(r.Message, "the first direction is no longer")
 			if conicOnly(method) {
 				if r.Status != solver.StatusNotApplicable {
 					t.Errorf("%s: %s on constraints that are not affine", instance, r.Status)

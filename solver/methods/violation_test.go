@@ -42,7 +42,7 @@ func TestLeastViolationEndsWhereItsPaperDoes(t *testing.T) {
 		{fromConstant("rosen-suzuki", 4, 1), solver.StatusInfeasible, []float64{0, 1.3788, 2.2799, 0}, 1e-4, 0.72012, false},
 		{fromConstant("rosen-suzuki", 4, -1), solver.StatusInfeasible, []float64{-0.0425, -1.1544, 1.1113, -1.3594}, 1e-4, 0.043135, false},
 	} {
-		r := solve(t, absolute(newTask(t, "least-violation", c.instance, 0), 1e-6))
+		r := solve(t, absolute(newTask(t, "least-violation stop_kkt="+map[bool]string{true: "1e-4", false: "1e-10"}[c.weightToZero], c.instance, 0), 1e-6))
 		last := r.Trace[len(r.Trace)-1]
 		if r.Status != c.status || !(floats.Distance(r.Point.X, c.x, math.Inf(1)) <= c.within) {
 			t.Errorf("%s: %s at %v, want %s at %v", c.instance, r.Status, r.Point.X, c.status, c.x)

@@ -2,6 +2,7 @@ package bundle
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -13,7 +14,7 @@ import (
 	"github.com/conesweep/conesweep/storage"
 )
 
-// resultRow has the columns of the view results, and maximize.
+// resultRow has the columns of the view results, maximize, and the diagnosis as JSON.
 type resultRow struct {
 	firstResultRow
 	FunctionEvaluations   *int64  `parquet:"function_evaluations"`
@@ -22,12 +23,13 @@ type resultRow struct {
 	Evaluations           *int64  `parquet:"evaluations"`
 	Claim                 *string `parquet:"claim"`
 	Output                *string `parquet:"output"`
+	Diagnosis             *string `parquet:"diagnosis"`
 }
 
 func (r resultRow) Size() (values, text int) {
-	const laterColumns = 6
+	const laterColumns = 7
 	values, text = r.firstResultRow.Size()
-	return values + laterColumns, text + len(orEmpty(r.Claim)) + len(orEmpty(r.Output))
+	return values + laterColumns, text + len(orEmpty(r.Claim)) + len(orEmpty(r.Output)) + len(orEmpty(r.Diagnosis))
 }
 
 // firstResultRow has the columns of version 1.
@@ -79,7 +81,7 @@ func (r firstResultRow) Size() (values, text int) {
 }
 
 func encodeResult(sweep string, r *storage.ResultRow) resultRow {
-	row := resultRow{Claim: orNull(string(r.Claim)), Output: orNull(r.Output), firstResultRow: firstResultRow{
+	row := resultRow{Claim: orNull(string(r.Claim)), Output: orNull(r.Output), Diagnosis: orNull(r.Diagnosis), firstResultRow: firstResultRow{
 		Sweep: sweep, RunID: r.RunID, Position: int32(r.Position), Seed: r.Seed,
 		Algorithm: r.Method.Name, Setting: r.Method.Title, Params: r.Method.Params,
 		Family: r.Instance.Name, Instance: r.Instance.Title, InstanceParams: r.Instance.Params,
@@ -126,7 +128,7 @@ func (r *resultRow) run() storage.ResultRow {
 		KKTResidual: r.KKTResidual, KKTRelative: r.KKTRelative, KKTScaled: r.KKTScaled,
 		Iterations: r.Iterations, SolveSeconds: r.SolveSeconds, Attempts: r.Attempts, ResumedFrom: r.ResumedFrom,
 		Worker: r.Worker, Hardware: r.Hardware, SolverVersion: r.SolverVersion, FinishedAt: r.FinishedAt,
-		Evaluations: r.counts(), Claim: solver.Status(orEmpty(r.Claim)), Output: orEmpty(r.Output),
+		Evaluations: r.counts(), Claim: solver.Status(orEmpty(r.Claim)), Output: orEmpty(r.Output), Diagnosis: orEmpty(r.Diagnosis),
 	}
 }
 
@@ -197,9 +199,29 @@ func (r *resultRow) check() error {
 	case len(orEmpty(r.Output)) > maxOutputBytes:
 		return fmt.Errorf("its output is longer than the limit of %d MiB", maxOutputBytes>>20)
 	}
-	return cmp.Or(r.checkCounts(), checkText("the output", orEmpty(r.Output)),
+	return cmp.Or(r.checkCounts(), r.checkDiagnosis(), checkText("the output", orEmpty(r.Output)),
 		checkText("the message", r.Message), checkText("a warning", r.Warnings...),
 		checkWord("the worker", r.Worker), checkWord("the hardware", r.Hardware), checkWord("the solver version", r.SolverVersion))
+}
+
+// checkDiagnosis refuses what the view diagnoses or a report could not read.
+func (r *resultRow) checkDiagnosis() error {
+	if r.Diagnosis == nil {
+		return nil
+	}
+	var d *solver.Diagnosis
+	err := json.Unmarshal([]byte(*r.Diagnosis), &d)
+	if err != nil || d == nil || len(*r.Diagnosis) > maxOutputBytes {
+		return fmt.Errorf("its diagnosis is not one, or is longer than %d MiB: %.60q", maxOutputBytes>>20, *r.Diagnosis)
+	}
+	for _, count := range []*int{&d.Order, d.RankX, d.RankZ} {
+		if count != nil && !within(int64(*count), maxCount) {
+			return fmt.Errorf("its diagnosis has a rank or an order of %d", *count)
+		}
+	}
+	text, _ := json.Marshal(d) // as this program writes it, so nothing that was not checked gets in
+	*r.Diagnosis = string(text)
+	return checkText("the diagnosis", append(d.Conflict, d.Message, orEmpty(d.Point))...)
 }
 
 func (r *resultRow) checkCounts() error {

@@ -73,6 +73,9 @@ func specFromPlan(plan *sweep.Plan) (spec []byte, files *folder, notes []string)
 	l := plan.Limits
 	fmt.Fprintf(&text, "seeds: %s\nlimits: {tolerance: %g, criterion: %s, iterations: %d, time: %s}\ntrace: %s\n",
 		seeds, l.Tolerance, l.Criterion, l.Iterations, l.Time, trace)
+	if plan.Diagnose {
+		text.WriteString("diagnose: true\n")
+	}
 	return text.Bytes(), files, notes
 }
 

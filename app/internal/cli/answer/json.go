@@ -39,6 +39,8 @@ type answerRow struct {
 	Output *string `json:"output"`
 	pointColumns
 
+	Diagnosis *solver.Diagnosis `json:"diagnosis,omitzero"`
+
 	Trace    []traceRow `json:"trace,omitzero"` // of a stored run
 	Imported bool       `json:"imported,omitzero"`
 }
@@ -104,7 +106,7 @@ func (a Run) row() answerRow {
 		Iterations: r.Iterations, SolveSeconds: r.Elapsed.Seconds(), Attempts: a.Attempts,
 		SolverVersion: a.Version, FinishedAt: a.FinishedAt.UTC(), Hardware: a.Hardware,
 		Algorithm: orNull(a.Method.Name), Setting: orNull(a.Method.Title), Params: json.RawMessage(cmp.Or(a.Method.Params, "null")),
-		Claim: orNull(string(r.Claim)), Output: orNull(r.Output),
+		Claim: orNull(string(r.Claim)), Output: orNull(r.Output), Diagnosis: r.Diagnosis,
 	}
 	if e := r.Evaluations; e != nil {
 		row.countColumns = countColumns{&e.Functions, &e.Derivatives, &e.Hessians, new(e.Functions + e.Derivatives + e.Hessians)}

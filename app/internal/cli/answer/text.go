@@ -27,6 +27,12 @@ func (a Run) WriteText(out io.Writer) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
+	if a.Result.Diagnosis != nil {
+		fmt.Fprintln(out)
+		if err := writeDiagnosis(out, a.Result.Diagnosis); err != nil {
+			return err
+		}
+	}
 	if a.stored() {
 		writePrinted(out, a.Result.Output)
 	}

@@ -20,6 +20,7 @@ type solveFlags struct {
 	answerFlags
 	problemFlags
 	trace    bool
+	diagnose bool
 	threads  int
 	sdpaPath string
 }
@@ -55,6 +56,7 @@ the method runs on the equilibrated problem.
 	flags.DurationVar(&limits.Time, "time", limits.Time, "stop after this `duration`")
 	flags.IntVar(&f.threads, "threads", runtime.GOMAXPROCS(0), "use up to `N` cores on a large problem; the answer is the same")
 	flags.BoolVar(&f.trace, "trace", false, "show each iteration on standard error")
+	flags.BoolVar(&f.diagnose, "diagnose", false, "also tell which regularity conditions hold at the answer, or which constraints conflict")
 	flags.StringVar(&f.sdpaPath, "write-sdpa", "", "first write a linear problem to `FILE` in SDPA's sparse format, for other solvers")
 	f.declare(cmd)
 	offer(cmd, "algorithm", algorithmsCommand().ValidArgs...)
@@ -100,6 +102,9 @@ func (f solveFlags) solve(cmd *cobra.Command) error {
 	}
 	a.Result, err = solver.Solve(cmd.Context(), run.Task(problem), options)
 	_ = printed.Flush() // the answer matters more
+	if err == nil && f.diagnose {
+		a.Result.Diagnosis, err = solver.Diagnose(cmd.Context(), problem, a.Result)
+	}
 	if err != nil {
 		return err
 	}

@@ -26,6 +26,9 @@ import (
 //
 // An exact G is shifted only until G + H is positive definite on the null space of the equalities,
 // which keeps Newton's method intact near a solution; the survey shifts G until it is psd itself.
+//
+// (5.16) bounds the first trial step where X is linear. A problem says only whether all its constraints are, so
+// otherwise the line search finds the boundary; first_step=survey tests X along each step.
 var IPM = solver.Algorithm{
 	Name:    "ipm",
 	Summary: "primal-dual interior-point method of Yamashita, Yabe and Harada, with a line search",
@@ -125,7 +128,7 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 	// Step 3: the step size, (5.16) to (5.19).
 	slope, gamma := m.merit.slope(m.point, m.barrier, notes), m.params.toBoundary
 	longest := min(1, gamma*m.newton.Dual.Reach(m.newton.Delta.Z))
-	if m.problem.Affine {
+	if m.problem.Affine || m.params.probes && m.linearAlongStep() {
 		longest = min(longest, gamma*m.newton.Primal.Reach(m.newton.MatrixDelta))
 	}
 	before := m.merit.value(m.point, m.barrier) + m.merit.noise(m.point, m.barrier)
@@ -146,6 +149,17 @@ func (m *global) dampedStep(ctx context.Context, notes *solver.Notes) error {
 	m.hessian.Bound(m.params.hessian.MaxCondition, notes) // Theorem 5.4 needs bounds on G
 	m.point.Set(m.trial)
 	return nil
+}
+
+// linearAlongStep reports whether a full step changes X as its linearization does, up to rounding.
+func (m *global) linearAlongStep() bool {
+	predicted := m.problem.Values(m.point.X).Matrix.Clone()
+	size := dense.MaxAbs(predicted.Data) + dense.MaxAbs(m.newton.MatrixDelta.Data)
+	dense.Axpy(1, m.newton.MatrixDelta.Data, predicted.Data)
+	copy(m.trial.X, m.point.X)
+	dense.Axpy(1, m.newton.Delta.X, m.trial.X)
+	dense.Axpy(-1, m.problem.Values(m.trial.X).Matrix.Data, predicted.Data)
+	return dense.MaxAbs(predicted.Data) <= 1e-13*size
 }
 
 // start is Step 0: an interior x, and the Z that puts it on the barrier's complementarity condition.

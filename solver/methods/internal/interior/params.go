@@ -23,6 +23,7 @@ type globalParams struct {
 	centrality       float64
 	primalDualWeight float64
 	toBoundary       float64
+	probes           bool
 	shrink           float64
 	decrease         float64
 }
@@ -57,6 +58,7 @@ func (p *globalParams) declareSteps(b *bind.Binder) {
 	b.Real(&p.centrality, "mc", 1, solver.Above(0), "such a point has a residual of at most mc times the barrier parameter")
 	b.Real(&p.primalDualWeight, "nu", 1, solver.Above(0), "weight of the primal-dual barrier in the merit function")
 	b.Real(&p.toBoundary, "gamma", 0.95, solver.Open(0, 1), "fraction of the way to the boundary that a step may go")
+	b.Either(&p.probes, "first_step", "affine", "survey", "the first trial keeps gamma from the boundary of X if all constraints are affine, or as in (5.16) whenever X is")
 	b.Real(&p.shrink, "beta", 0.5, solver.Open(0, 1), "factor by which the line search shortens a step")
 	b.Real(&p.decrease, "epsilon0", 1e-4, solver.Open(0, 1), "sufficient decrease in the line search")
 }

@@ -59,6 +59,7 @@ type safeguarded struct {
 	problem    *solver.Evaluator
 	lagrangian *merit.Augmented
 	safeguard  *merit.Safeguard
+	residual   *merit.Residual
 	minimizer  minimizer
 	change     []float64
 }
@@ -74,6 +75,7 @@ func newSafeguarded(problem *solver.Evaluator, settings solver.Settings) (solver
 		problem:    problem,
 		lagrangian: merit.NewAugmented(problem),
 		safeguard:  merit.NewSafeguard(params.bounds),
+		residual:   merit.NewResidual(problem),
 		minimizer:  newMinimizer(problem, params.minimizerParams),
 		change:     make([]float64, problem.Layout.Size()),
 	}
@@ -104,7 +106,7 @@ func (m *safeguarded) Step(ctx context.Context, notes *solver.Notes) error {
 
 	// Step 3: raise the penalty unless the infeasibility fell enough.
 	infeasibility := m.measure(estimate)
-	if !(infeasibility < m.params.requiredFall*m.infeasibility) {
+	if !(infeasibility <= m.params.requiredFall*m.infeasibility) {
 		m.penalty *= m.params.penaltyGrowth
 	}
 	m.infeasibility = infeasibility
@@ -113,6 +115,7 @@ func (m *safeguarded) Step(ctx context.Context, notes *solver.Notes) error {
 	m.point.Set(estimate)
 	m.bounded.Set(estimate)
 	m.safeguard.Project(m.bounded)
+	m.residual.NoteSequential(m.point, notes)
 	return nil
 }
 

@@ -59,7 +59,7 @@ func (p *qpFreeParams) declare(b *bind.Binder) {
 	b.Real(&p.firstPenalty, "sigma0", 0.5, solver.Above(0), "penalty before the first iteration")
 	b.Real(&p.penaltyMargin, "rho1", 1, solver.Above(0), "margin of the penalty over the multipliers")
 	b.Real(&p.penaltyIncrease, "rho2", 2, solver.Above(0), "least increase of the penalty")
-	b.RealLimit(&p.stopPrinted, "stop", 1e-4, solver.AtLeast(0), "with lambda_bar=printed, the run stops when the first direction is this short")
+	b.RealLimit(&p.stopPrinted, "stop", 1e-12, solver.AtLeast(0), "with lambda_bar=printed, the run stops when the first direction is this short; the paper has 1e-4")
 	b.RealLimit(&p.stopEstimate, "stop_estimate", 1e-12, solver.AtLeast(0), "the same with lambda_bar=estimate")
 }
 
@@ -107,7 +107,7 @@ func (m *qpFree) State(s *solver.State) {
 func (m *qpFree) Step(ctx context.Context, notes *solver.Notes) error {
 	switch {
 	case m.length <= m.problem.Tighten(m.stop.Value):
-		return solver.Stalled(fmt.Sprintf("the paper's stop rule is met: the first direction is no longer than %v", m.stop))
+		return solver.Stalled(fmt.Sprintf("the first direction is no longer than %v", m.stop))
 	case math.IsInf(m.length, 1) && !phase1.Interior(m.problem, m.point.X):
 		notes.Text("phase", "interior start")
 		return phase1.Find(ctx, m.problem, m.point.X, phase1.Brief)

@@ -26,7 +26,7 @@ import (
 //
 // The survey gives no rule for rho. Here it rises until a step gains a fair share of what the linearized
 // constraints allow. Where they allow almost no gain, steps marked phase=restoration either halve the
-// violation or certify that it is stationary.
+// violation or certify that it is stationary. The parameters steering and restoration switch these off.
 var Linearization = solver.Algorithm{
 	Name:    "successive-linearization",
 	Summary: "first-order method on the exact l1 penalty function, with a proximal weight driven by a ratio test",
@@ -40,6 +40,8 @@ type linearizationParams struct {
 	penaltyGrowth  float64
 	maxPenalty     float64
 	gainShare      float64
+	steers         bool
+	restores       bool
 	firstProximal  float64
 	leastProximal  float64
 	acceptRatio    float64
@@ -54,6 +56,8 @@ func (p *linearizationParams) declare(b *bind.Binder) {
 	b.Real(&p.penaltyGrowth, "rho_growth", 2, solver.Above(1), "factor by which the penalty rises")
 	b.Real(&p.maxPenalty, "rho_max", 1e10, solver.Above(0), "the penalty rises no further than this")
 	b.Real(&p.gainShare, "share", 0.1, solver.Open(0, 1), "share of the possible gain in linearized violation that a step must achieve")
+	b.Flag(&p.steers, "steering", true, "raise the penalty until a step gains that share; otherwise it stays rho0")
+	b.Flag(&p.restores, "restoration", true, "lower the violation alone where the steps no longer do; otherwise stop")
 	b.Real(&p.firstProximal, "c0", 1, solver.Above(0), "first proximal weight, the inverse of a trust-region radius")
 	b.Real(&p.leastProximal, "c_min", 1e-8, solver.Above(0), "least proximal weight")
 	b.Real(&p.acceptRatio, "accept", 0.1, solver.Open(0, 1), "ratio of actual to predicted reduction below which a step is rejected")
@@ -110,12 +114,12 @@ func (m *linearization) Step(ctx context.Context, notes *solver.Notes) error {
 		if err != nil {
 			return err
 		} else if stuck {
-			return m.restoration.begin(ctx, m.point, notes, errVanished)
+			return m.restore(ctx, notes)
 		}
 		step, vanishedBefore := m.solution.X, m.stepVanished
 		m.stepVanished = vanishes(step, x)
 		if m.stepVanished && vanishedBefore {
-			return m.restoration.begin(ctx, m.point, notes, errVanished)
+			return m.restore(ctx, notes)
 		}
 
 		// The ratio test.
@@ -137,6 +141,14 @@ func (m *linearization) Step(ctx context.Context, notes *solver.Notes) error {
 		copy(m.point.X, m.trial)
 		return nil
 	}
+}
+
+// restore begins a restoration phase, unless that is switched off.
+func (m *linearization) restore(ctx context.Context, notes *solver.Notes) error {
+	if !m.params.restores {
+		return errVanished
+	}
+	return m.restoration.begin(ctx, m.point, notes, errVanished)
 }
 
 // ratio sets the trial point, and returns r: the actual over the predicted reduction. Near a solution
@@ -187,7 +199,7 @@ func (m *linearization) solveWithPenalty(ctx context.Context) (stuck bool, err e
 		m.solution.Set(solution)
 		dense.Scale(m.penalty, m.solution.Y)
 		dense.Scale(m.penalty, m.solution.Z.Data)
-		if m.subproblem.Linearized(x, solution.X) <= 100*noise {
+		if !m.params.steers || m.subproblem.Linearized(x, solution.X) <= 100*noise {
 			return false, nil
 		}
 		feasible, err := m.subproblem.Solve(ctx, x, elastic.Model{Proximal: m.proximal / m.penalty})

@@ -24,8 +24,9 @@ import (
 // G must be positive definite, so an exact Hessian goes through a convexifier, which keeps the rate of
 // Theorem 4.1 under that theorem's condition (4.3).
 //
-// The algorithm assumes that (4.1) is consistent and its multipliers bounded. Where that fails, steps
-// that the trace marks phase=restoration halve the violation first; restoration=false ends the run there.
+// The algorithm assumes that (4.1) is consistent and its multipliers bounded. Where that fails, or the line
+// search does, steps that the trace marks phase=restoration halve the violation first; restoration=false ends
+// the run there.
 var SSDP = solver.Algorithm{
 	Name:    "ssdp",
 	Summary: "sequential SDP method, with a line search on Han's penalty function or with full steps",

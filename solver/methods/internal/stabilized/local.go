@@ -48,7 +48,7 @@ type localParams struct {
 func (p *localParams) declare(b *bind.Binder) {
 	b.Flag(&p.warmUp, "warmup", true, "run stabilized-sqsdp first; otherwise begin at the start, with zero multipliers")
 	b.Real(&p.warmUpResidual, "warmup_residual", 1e-2, solver.Above(0), "the warm-up ends when sigma, (12), is at most this")
-	b.RealLimit(&p.stop, "stop", 1e-8, solver.AtLeast(0), "the run stops when sigma is at most this")
+	b.RealLimit(&p.stop, "stop", 1e-14, solver.AtLeast(0), "the run stops when sigma is at most this; the paper has 1e-8")
 	b.IntegerLimit(&p.patience, "patience", 30, 1, 10_000_000, "the run also stops after this many local iterations that do not halve sigma")
 	b.Real(&p.accuracy, "local_gaptol", 1e-12, solver.Open(0, 1), "accuracy of a subproblem after the warm-up")
 	p.sqsdp.declare(b)

@@ -30,6 +30,7 @@ import (
 // The paper leaves H open. Here it is the Hessian of the Lagrangian; after an F-iterate, which keeps the
 // old multipliers, it takes those of the merit function, whose curvature it then has. A run that ends at
 // an infeasible point gets one more iteration, marked phase=certificate, whose multipliers prove it.
+// An F-iterate that has not moved would only be repeated, so it ends the run, unless early_stop is false.
 var SQSDP = solver.Algorithm{
 	Name:    "stabilized-sqsdp",
 	Summary: "stabilized SQSDP of Yamakawa and Okuno; needs no constraint qualification",
@@ -44,6 +45,7 @@ type sqsdpParams struct {
 	firstOThreshold    float64
 	firstMThreshold    float64
 	leastMThreshold    bind.Limit[float64]
+	stopsEarly         bool
 	lesserWeight       float64
 	residualPower      float64
 	decrease           float64
@@ -64,7 +66,8 @@ func (p *sqsdpParams) declare(b *bind.Binder) {
 	b.Real(&p.firstVThreshold, "phi0", 1e3, solver.Above(0), "first threshold of a V-iterate")
 	b.Real(&p.firstOThreshold, "psi0", 1e3, solver.Above(0), "first threshold of an O-iterate")
 	b.Real(&p.firstMThreshold, "gamma0", 0.1, solver.Above(0), "first threshold of an M-iterate")
-	b.RealLimit(&p.leastMThreshold, "gamma_min", 1e-6, solver.AtLeast(0), "the run stops when the threshold of an M-iterate falls to this")
+	b.RealLimit(&p.leastMThreshold, "gamma_min", 1e-12, solver.AtLeast(0), "the run stops when the threshold of an M-iterate falls to this; the paper has 1e-6")
+	b.Flag(&p.stopsEarly, "early_stop", true, "stop at an F-iterate that has not moved; the paper goes on to its iteration limit")
 	b.Real(&p.lesserWeight, "kappa", 1e-5, solver.Open(0, 1), "weight of the lesser residual in the tests for V- and O-iterates")
 	b.Real(&p.residualPower, "sigma_power", 1.5, solver.Above(0), "power of the residual that bounds the next stabilization")
 	b.Real(&p.decrease, "tau", 1e-4, solver.Open(0, 1), "sufficient decrease in the line search")
@@ -82,6 +85,7 @@ func (p *sqsdpParams) declare(b *bind.Binder) {
 
 type sqsdp struct {
 	params sqsdpParams
+	traced bool // it runs for its own sake, so the trace gets the paper's measures
 
 	point         *solver.Point
 	stabilization float64 // sigma
@@ -105,14 +109,16 @@ type sqsdp struct {
 func newSQSDP(problem *solver.Evaluator, settings solver.Settings) (solver.Method, error) {
 	var params sqsdpParams
 	bind.Fill(params.declare, settings)
-	return startSQSDP(problem, params), nil
+	m := startSQSDP(problem, params)
+	m.traced = true
+	return m, nil
 }
 
 // NewNear starts [SQSDP] at a point that is already close to a solution, to gain its last digits.
 func NewNear(problem *solver.Evaluator, from *solver.Point) solver.Method {
 	var params sqsdpParams
 	bind.Fill(params.declare, nil)
-	params.firstStabilization, params.stationaryGradient, params.leastMThreshold.Value = 1e-4, 1e-12, 1e-12
+	params.firstStabilization, params.stationaryGradient = 1e-4, 1e-12
 	m := startSQSDP(problem, params)
 	m.point.Set(from)
 	return m
@@ -180,12 +186,15 @@ func (m *sqsdp) iterate(ctx context.Context, notes *solver.Notes) error {
 	minimized := m.meritSlope(m.trial.X) <= m.mThreshold // (8)
 	moved := !slices.Equal(m.trial.X, m.point.X)
 	kind := m.updateMultipliers(minimized)
-	if kind == "F" && !moved {
+	if kind == "F" && !moved && m.params.stopsEarly {
 		return solver.Stalled("the line search finds no decrease of the merit function")
 	}
 	m.minimizing = kind == "F"
 	notes.Text("iterate", kind)
 	notes.Number("gamma", m.mThreshold)
+	if m.traced {
+		m.residual.NoteSequential(m.point, notes)
+	}
 
 	// Step 3: strengthen the penalty, (10).
 	if minimized {

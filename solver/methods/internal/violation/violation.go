@@ -22,20 +22,21 @@ import (
 // search on rho f + violation follows, where the weight rho falls whenever the objective stands in the
 // way of feasibility. So on an infeasible problem the iterates tend to a point of least violation.
 //
-// This is Algorithm 1, with the constants of Section 6. It departs from the paper in four ways.
+// This is Algorithm 1, with the constants of Section 6. It departs from the paper in these ways.
 //
 // With a positive shift, subproblem (9) has no interior, and the rounding error of (8) can leave it no
 // solution. So the shift is measured at d_fea itself, and t is widened by a small share of what d_fea
 // gains.
 //
 // Plain damped BFGS does not keep B within the bounds of Assumption A3. So its update cuts large
-// multipliers down, and an ill-conditioned matrix starts afresh after a shortened step.
+// multipliers down, unless clip is false, and an ill-conditioned matrix starts afresh after a shortened step.
 //
-// The paper stops at |d| < 1e-4, too early for a residual of 1e-6. On its way to a KKT point this method
+// The paper stops at |d| < 1e-4, too early for a residual of 1e-6. On its way to a feasible point this method
 // goes on until the checker is satisfied; stop_kkt = 1e-4 restores the paper's rule.
 //
 // Where the paper stops at an infeasible point, its multipliers prove nothing yet, and with curved
-// constraints and a constant B_fea it may never get there. Once the steps vanish or stay short,
+// constraints and a constant B_fea it may never get there. Once the steps vanish, or stay short for patience iterations,
+//
 // iterations that the trace marks phase=certificate find the point and the proof.
 var Least = solver.Algorithm{
 	Name:    "least-violation",
@@ -54,6 +55,7 @@ type leastParams struct {
 	proximal     float64
 	leastScale   float64
 	maxCondition float64
+	clips        bool
 	stop         bind.Limit[float64]
 	stopKKT      bind.Limit[float64]
 	patience     int
@@ -70,9 +72,10 @@ func (p *leastParams) declare(b *bind.Binder) {
 	b.Real(&p.proximal, "b_fea", 1e-3, solver.Above(0), "the matrix of the first subproblem is this multiple of the identity")
 	b.Real(&p.leastScale, "b_min", 1e-5, solver.Above(0), "the matrix of the second subproblem is max(b_min, rho) times the BFGS matrix")
 	b.Real(&p.maxCondition, "b_condition", 1e6, solver.AtLeast(1), "after a shortened step, a BFGS matrix of a larger condition number starts again as the identity")
-	b.RealLimit(&p.stop, "stop", 1e-4, solver.AtLeast(0), "Algorithm 1 stops at a move this short, if the point is infeasible or rho keeps falling")
+	b.Flag(&p.clips, "clip", true, "cut down large multipliers in the BFGS update; otherwise it is Powell's")
+	b.RealLimit(&p.stop, "stop", 1e-4, solver.AtLeast(0), "at an infeasible point, a move this short ends Algorithm 1 and begins the search for a certificate")
 	b.RealLimit(&p.stopKKT, "stop_kkt", 1e-10, solver.AtLeast(0), "length of the direction at which the run stops otherwise; the paper has 1e-4")
-	b.Integer(&p.patience, "patience", 20, 1, 1_000_000, "at an infeasible point it also stops after this many shortened steps in a row")
+	b.Integer(&p.patience, "patience", 20, 1, 1_000_000, "so do this many shortened steps in a row; the paper has no such rule")
 	b.Real(&p.margin, "margin", 1e-6, solver.Closed(0, 0.5), "share of the linearized gain in violation that is given up for an interior of the second subproblem")
 	b.Real(&p.accuracy, "gaptol", 1e-12, solver.Open(0, 1), "accuracy at which the subproblems aim")
 }
@@ -133,6 +136,9 @@ func start(problem *solver.Evaluator, params leastParams) *least {
 
 func (m *least) Point() *solver.Point { return m.point }
 
+// SeeksLeastViolation tells the driver that a certificate of infeasibility is not yet this method's result.
+func (m *least) SeeksLeastViolation() bool { return m.stage == optimizing }
+
 func (m *least) State(s *solver.State) {
 	s.Point(m.point)
 	s.Float(&m.weight, &m.lastStep)
@@ -145,7 +151,7 @@ func (m *least) Step(ctx context.Context, notes *solver.Notes) (err error) {
 	case endedFeasible:
 		return solver.Stalled(fmt.Sprintf("the direction is no longer than %v, or gives no decrease of the penalty function", m.params.stopKKT))
 	case endedIrregular:
-		return solver.Stalled(fmt.Sprintf("the direction is no longer than %v while the objective's weight rho keeps falling, as where Robinson's condition fails", m.params.stop))
+		return solver.Stalled(fmt.Sprintf("the direction is no longer than %v while the objective's weight rho keeps falling, as where Robinson's condition fails", m.params.stopKKT))
 	case endedInfeasible:
 		return solver.Stalled("the point is infeasible, and no small step lowers the violation")
 	case certifying:
@@ -180,6 +186,8 @@ func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 	direction, length := optimal.X, dense.Norm(optimal.X)
 	notes.Number("shift", shift)
 	notes.Number("direction", length)
+	notes.Number("r_fea", m.feasibilityResidual(feasible))
+	notes.Number("r_opt", scale*m.optimalityResidual(optimal, objectiveWeight))
 
 	// The weight, (10) to (12).
 	slope := dense.Dot(m.problem.Derivatives(x).Gradient, direction)
@@ -201,11 +209,11 @@ func (m *least) iterate(ctx context.Context, notes *solver.Notes) error {
 	m.falls, m.shortSteps = streak(m.falls, m.weight < previous), streak(m.shortSteps, stuck && notes.Step < 1)
 
 	// The outcomes of Table 1.
-	switch stop := m.params.stop.Value; {
-	case stuck && (notes.Step*length <= stop || m.shortSteps >= m.params.patience):
+	switch {
+	case stuck && (notes.Step*length <= m.params.stop.Value || m.shortSteps >= m.params.patience):
 		m.beginCertificate(feasible)
 		return nil
-	case length <= stop && m.falls >= steadyFalls:
+	case length <= m.params.stopKKT.Value && m.falls >= steadyFalls:
 		m.stage = endedIrregular
 	case slices.Equal(m.trial.X, x):
 		m.stage = endedFeasible
@@ -229,7 +237,9 @@ func streak(count int, holds bool) int {
 // updateBFGS takes the multipliers of (9), cut down to the bounds in (5) that those of the penalty
 // function obey. Larger ones inflate B, which inflates the next multipliers, against Assumption A3.
 func (m *least) updateBFGS(objectiveWeight, scale float64, notes *solver.Notes) {
-	scaleMultipliers(m.trial, 1/max(1, scale*dense.MaxAbs(m.trial.Y), scale*m.trial.Z.Trace()))
+	if m.params.clips {
+		scaleMultipliers(m.trial, 1/max(1, scale*dense.MaxAbs(m.trial.Y), scale*m.trial.Z.Trace()))
+	}
 	m.bfgs.Update(m.point.X, m.trial, objectiveWeight)
 	if notes.Step < 1 && m.bfgs.Condition() > m.params.maxCondition {
 		notes.Text("bfgs", "reset")
