@@ -109,5 +109,8 @@ func (s *study) conditionCell(ctx context.Context, setting int, instances []*sco
 	if len(orders) > 0 {
 		c.Note += fmt.Sprintf(", order %.1f", score.Quantile(orders, 0.5))
 	}
+	if declined := len(instances) - tally.Applicable; declined > 0 {
+		c.Note += fmt.Sprintf(", %d n/a", declined)
+	}
 	return c, err
 }

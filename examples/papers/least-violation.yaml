@@ -5,8 +5,8 @@
 name: least-violation
 
 algorithms:
-  - name: least-violation
-    params: {stop_kkt: 1e-4, clip: [true, false]} # the paper's stop rule; our BFGS update, and Powell's
+  - {name: least-violation, params: {stop_kkt: 1e-4}} # the paper's stop rule
+  - {name: least-violation, label: powell, params: {stop_kkt: 1e-4, clip: false}} # and a plain BFGS update
 
 instances:
   - family: textbook # Tables 2 to 5

@@ -34,12 +34,16 @@ func (u *user) computed(url, spec string, alter func(*storage.Run)) {
 	for position := range int(plan.Len()) {
 		planned := plan.Run(int64(position))
 		setting, subject := planned.Setting, planned.Subject
-		run := storage.Run{Result: must(solver.Solve(ctx, planned.Task(must(planned.Instance().Build())), solver.Options{})), Entry: storage.Entry{
+		problem := must(planned.Instance().Build())
+		run := storage.Run{Result: must(solver.Solve(ctx, planned.Task(problem), solver.Options{})), Entry: storage.Entry{
 			Position: position, Key: fmt.Sprint(plan.Name, position), Seed: &planned.Seed,
 			Version:  must(solver.Version(setting.Algorithm, subject.Family)),
 			Method:   storage.Label{Name: setting.Algorithm, Title: setting.Label, Params: string(setting.ParamsJSON())},
 			Instance: storage.Label{Name: subject.Family, Title: subject.Label, Params: string(subject.ParamsJSON())},
 		}}
+		if plan.Diagnose {
+			run.Result.Diagnosis = must(solver.Diagnose(ctx, problem, run.Result))
+		}
 		alter(&run)
 		if run.Result != nil {
 			runs = append(runs, run)

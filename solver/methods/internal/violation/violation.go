@@ -29,7 +29,7 @@ import (
 // gains.
 //
 // Plain damped BFGS does not keep B within the bounds of Assumption A3. So its update cuts large
-// multipliers down, unless clip is false, and an ill-conditioned matrix starts afresh after a shortened step.
+// multipliers down, and an ill-conditioned matrix starts afresh after a shortened step; clip=false does neither.
 //
 // The paper stops at |d| < 1e-4, too early for a residual of 1e-6. On its way to a feasible point this method
 // goes on until the checker is satisfied; stop_kkt = 1e-4 restores the paper's rule.
@@ -72,7 +72,7 @@ func (p *leastParams) declare(b *bind.Binder) {
 	b.Real(&p.proximal, "b_fea", 1e-3, solver.Above(0), "the matrix of the first subproblem is this multiple of the identity")
 	b.Real(&p.leastScale, "b_min", 1e-5, solver.Above(0), "the matrix of the second subproblem is max(b_min, rho) times the BFGS matrix")
 	b.Real(&p.maxCondition, "b_condition", 1e6, solver.AtLeast(1), "after a shortened step, a BFGS matrix of a larger condition number starts again as the identity")
-	b.Flag(&p.clips, "clip", true, "cut down large multipliers in the BFGS update; otherwise it is Powell's")
+	b.Flag(&p.clips, "clip", true, "cut down large multipliers in the BFGS update, and heed b_condition; otherwise the update is Powell's plain one")
 	b.RealLimit(&p.stop, "stop", 1e-4, solver.AtLeast(0), "at an infeasible point, a move this short ends Algorithm 1 and begins the search for a certificate")
 	b.RealLimit(&p.stopKKT, "stop_kkt", 1e-10, solver.AtLeast(0), "length of the direction at which the run stops otherwise; the paper has 1e-4")
 	b.Integer(&p.patience, "patience", 20, 1, 1_000_000, "so do this many shortened steps in a row; the paper has no such rule")
@@ -241,7 +241,7 @@ func (m *least) updateBFGS(objectiveWeight, scale float64, notes *solver.Notes) 
 		scaleMultipliers(m.trial, 1/max(1, scale*dense.MaxAbs(m.trial.Y), scale*m.trial.Z.Trace()))
 	}
 	m.bfgs.Update(m.point.X, m.trial, objectiveWeight)
-	if notes.Step < 1 && m.bfgs.Condition() > m.params.maxCondition {
+	if m.params.clips && notes.Step < 1 && m.bfgs.Condition() > m.params.maxCondition {
 		notes.Text("bfgs", "reset")
 		m.bfgs.Reset()
 	}
