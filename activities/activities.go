@@ -41,7 +41,6 @@ const (
 	// StopTimeout is how long an activity may go on after its worker is stopped.
 	StopTimeout = 7 * time.Second
 
-	maxSurveySpans = 1000
 	supersededType = "Superseded"
 	cancelledType  = "Cancelled"
 	declinedType   = "Declined"
@@ -102,20 +101,6 @@ func (a *Activities) Register(r Registry) {
 	r.RegisterActivityWithOptions(a.survey, activity.RegisterOptions{Name: SurveyName})
 	r.RegisterActivityWithOptions(a.probe, activity.RegisterOptions{Name: ProbeName})
 	r.RegisterActivityWithOptions(a.runBatch, activity.RegisterOptions{Name: RunBatchName})
-}
-
-// survey returns the unfinished spans of a sweep. If there are none, it deletes the sweep's
-// leftover claims, notices and checkpoints.
-func (a *Activities) survey(ctx context.Context, ref storage.Ref) (unfinished []storage.Span, err error) {
-	defer startHeartbeat(ctx, 0).stop()
-	err = a.serve(ctx, ref, func(sweep storage.Sweep) (err error) {
-		unfinished, err = a.store.Unfinished(ctx, ref, storage.Span{To: sweep.Total}, maxSurveySpans)
-		if err != nil || len(unfinished) > 0 {
-			return err
-		}
-		return a.store.Tidy(ctx, ref)
-	})
-	return unfinished, err
 }
 
 // probe returns the number of slots of all live workers. It fails whenever a batch would:

@@ -64,7 +64,9 @@ type servedPlan struct {
 	standing standing
 
 	ref         storage.Ref
-	submittedAt time.Time // tells equal refs apart if the database is replaced
+	submittedAt time.Time         // tells equal refs apart if the database is replaced
+	steps       int               // at least those of a tuning that the plan has
+	texts       map[string][]byte // of the input files, by digest
 }
 
 // version returns that of a run's code, or "" if it depends on a tool that cannot be asked.
@@ -99,6 +101,12 @@ func (p *servedPlan) entries(spans []storage.Span, here *inventory) (entries []s
 				Method:   methods[setting],
 				Instance: instances[subject],
 			}
+			if within, ok := run.KeyWithin(); ok {
+				entry.Within = storage.Within{
+					Key: hex.EncodeToString(within[:]), Iterations: run.Limits.Iterations, Time: run.Limits.Time,
+					SeesLimits: p.tools.bySetting[run.SettingIndex] != nil,
+				}
+			}
 			if subject.Seeded {
 				entry.Seed = new(run.Seed)
 			}
@@ -117,12 +125,14 @@ type planCache struct {
 func (c *planCache) load(ctx context.Context, store *storage.Store, of storage.Sweep) (plan *servedPlan, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	texts := map[string][]byte{}
 	if i := slices.IndexFunc(c.recent, func(p *servedPlan) bool {
 		return p.ref == of.Ref && p.submittedAt.Equal(of.SubmittedAt)
 	}); i >= 0 {
-		plan = c.recent[i]
-	} else {
-		plan, err = fetchPlan(ctx, store, of)
+		plan, texts = c.recent[i], c.recent[i].texts
+	}
+	if plan == nil || plan.steps < of.Steps {
+		plan, err = fetchPlan(ctx, store, of, texts)
 		if err != nil {
 			return nil, err
 		}
@@ -132,15 +142,18 @@ func (c *planCache) load(ctx context.Context, store *storage.Store, of storage.S
 	return plan, nil
 }
 
-func fetchPlan(ctx context.Context, store *storage.Store, of storage.Sweep) (*servedPlan, error) {
+// fetchPlan fetches only the input files that texts lacks, and adds them to it.
+func fetchPlan(ctx context.Context, store *storage.Store, of storage.Sweep, texts map[string][]byte) (*servedPlan, error) {
 	encoded, err := store.Plan(ctx, of.Ref)
 	if err != nil {
 		return nil, err
 	}
 	var fetchErr error
-	plan, err := sweep.Decode(encoded, func(digest string) (text []byte, _ error) {
-		text, fetchErr = store.File(ctx, digest)
-		return text, fetchErr
+	plan, err := sweep.Decode(encoded, func(digest string) ([]byte, error) {
+		if texts[digest] == nil {
+			texts[digest], fetchErr = store.File(ctx, digest)
+		}
+		return texts[digest], fetchErr
 	})
 	if fetchErr != nil {
 		return nil, err
@@ -152,7 +165,7 @@ func fetchPlan(ctx context.Context, store *storage.Store, of storage.Sweep) (*se
 	if err != nil {
 		return nil, unfitError{err}
 	}
-	served := &servedPlan{Plan: plan, versions: versions, ref: of.Ref, submittedAt: of.SubmittedAt}
+	served := &servedPlan{Plan: plan, versions: versions, ref: of.Ref, submittedAt: of.SubmittedAt, steps: of.Steps, texts: texts}
 	for _, subject := range plan.Subjects {
 		if !slices.Contains(served.families, subject.Family) {
 			served.families = append(served.families, subject.Family)

@@ -89,7 +89,7 @@ func ProgramName(setting *sweep.Setting) string {
 // those of their runs that are stored already. With retrying, it also counts the runs that
 // [storage.Store.Retry] would delete.
 func ProgramsToRun(ctx context.Context, store *storage.Store, of storage.Sweep, retrying bool) (names []string, err error) {
-	plan, err := fetchPlan(ctx, store, of)
+	plan, err := fetchPlan(ctx, store, of, map[string][]byte{})
 	if _, unfit := errors.AsType[unfitError](err); unfit {
 		return nil, nil // a worker says what it lacks, and runs nothing of such a sweep
 	}
@@ -107,12 +107,13 @@ func ProgramsToRun(ctx context.Context, store *storage.Store, of storage.Sweep, 
 	if err := linkPrograms(ctx, store, of, plan, here); err != nil {
 		return nil, err
 	}
-	finished, err := store.FinishedBySetting(ctx, of.Ref, len(plan.Settings), retrying)
+	left, err := plan.settingsLeft(ctx, store, retrying)
 	if err != nil {
 		return nil, err
 	}
 	for _, t := range programs {
-		if slices.ContainsFunc(t.settings, func(i int) bool { return finished[i] < plan.runsPerSetting() }) {
+		mayAskForMore := plan.Tuning != nil && (len(left) > 0 || plan.Total() > plan.Len())
+		if mayAskForMore || slices.ContainsFunc(t.settings, func(i int) bool { return left[i] }) {
 			names = append(names, t.program)
 		}
 	}
@@ -122,8 +123,8 @@ func ProgramsToRun(ctx context.Context, store *storage.Store, of storage.Sweep, 
 // linkPrograms links stored runs of programs, until it comes to one that is not stored.
 func linkPrograms(ctx context.Context, store *storage.Store, of storage.Sweep, plan *servedPlan, here *inventory) error {
 	const chunk = 4096
-	for from := 0; from < of.Total; from += chunk {
-		unfinished, err := store.Unfinished(ctx, of.Ref, storage.Span{From: from, To: min(from+chunk, of.Total)}, chunk)
+	for from := 0; from < int(plan.Len()); from += chunk {
+		unfinished, err := store.Unfinished(ctx, of.Ref, storage.Span{From: from, To: min(from+chunk, int(plan.Len()))}, chunk)
 		if err != nil {
 			return err
 		}

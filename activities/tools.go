@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/storage"
 )
 
 // A worker finds out in two ways that it cannot compute a setting. It looks whether it has the permission
@@ -131,12 +132,27 @@ func (p *servedPlan) findVersions(ctx context.Context, index int, found *invento
 	return nil
 }
 
-func (p *servedPlan) settingAt(position int) int { return position % len(p.Settings) }
+func (p *servedPlan) settingAt(position int) int { return p.Run(int64(position)).SettingIndex }
 
 // toolAt returns the tool of a run, or nil.
 func (p *servedPlan) toolAt(position int) *tool { return p.tools.bySetting[p.settingAt(position)] }
 
-func (p *servedPlan) runsPerSetting() int { return int(p.Len()) / len(p.Settings) }
+// settingsLeft returns the settings that have unfinished runs. With retrying, it also counts the runs that
+// [storage.Store.Retry] would delete.
+func (p *servedPlan) settingsLeft(ctx context.Context, store *storage.Store, retrying bool) (map[int]bool, error) {
+	period := len(p.Settings)
+	if p.Tuning != nil {
+		period = int(p.Len()) // its settings take no turns, so each position is counted alone
+	}
+	finished, err := store.FinishedBySetting(ctx, p.ref, period, retrying)
+	left := map[int]bool{}
+	for first, n := range finished {
+		if n < int(p.Len())/period {
+			left[p.settingAt(first)] = true
+		}
+	}
+	return left, err
+}
 
 // admit reports whether a run may be tried. Of those that are taken to fail, it admits one now and then.
 // It prefers one beyond the last, since what is missing may matter to some runs only.

@@ -136,12 +136,12 @@ func (a *Activities) hasNoWorkFor(ctx context.Context, sweep storage.Sweep) bool
 	}
 	// Only findWaiting comes here, under its lock.
 	if s, with := &plan.standing, strings.Join(causes, "\n"); s.noWorkWith != with || time.Now().After(s.noWorkUntil) {
-		finished, err := a.store.FinishedBySetting(ctx, sweep.Ref, len(plan.Settings), false)
-		if err != nil {
+		left, err := plan.settingsLeft(ctx, a.store, false)
+		if err != nil || len(left) == 0 {
 			return false
 		}
-		for setting, n := range finished {
-			if !lacking[setting] && n < plan.runsPerSetting() {
+		for setting := range left {
+			if !lacking[setting] {
 				return false
 			}
 		}

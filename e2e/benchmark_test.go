@@ -22,7 +22,7 @@ import (
 
 var (
 	work  = flag.Duration("work", 20*time.Second, "how long the bare loop of BenchmarkThroughput takes")
-	sizes = flag.String("runs", "20000,100000", "the sizes of the sweeps of BenchmarkScale")
+	sizes = flag.String("runs", "20000,100000", "the sizes of the sweeps of BenchmarkScale and BenchmarkLivePage")
 )
 
 // plan writes spec.yaml: one method on so many seeds of one size of problem.

@@ -82,6 +82,7 @@ func (d *deployment) startTemporal() {
 type status struct {
 	State           string
 	Total, Finished int
+	Computed        int
 	Rate            float64 `json:"runs_per_second"`
 	Workers         []struct{ Name string }
 	InFlight        []struct {

@@ -24,12 +24,8 @@ type axisPlan struct {
 // sweptAxes returns the axes of all problems: of each parameter the first, then the second, and so on.
 func (s *study) sweptAxes() []axisPlan {
 	var all []axisPlan
-	every := make([]int, len(s.Subjects))
-	for i := range every {
-		every[i] = i
-	}
 	numeric := func(_ string, v solver.Value) bool { return v.Kind() == solver.KindReal }
-	for _, problem := range s.group(every, numeric) {
+	for _, problem := range s.group(indexes(len(s.Subjects)), numeric) {
 		swept := s.varyingNumbers(problem)
 		for _, param := range swept {
 			all = append(all, s.axesOf(problem, param, swept)...)
@@ -47,7 +43,7 @@ func (s *study) group(subjects []int, ignored func(string, solver.Value) bool) (
 	places := map[string]int{}
 	for _, i := range subjects {
 		subject := s.Subjects[i]
-		key := fmt.Sprint(subject.Family, subject.Start, subject.Chained())
+		key := fmt.Sprint(subject.Family, subject.Start, subject.Chained(), subject.Tolerance)
 		for _, name := range subject.Params.Names() {
 			if v := subject.Params[name]; !ignored(name, v) {
 				key += fmt.Sprintf(" %q=%q%p", name, v, v.File())

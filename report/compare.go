@@ -34,8 +34,8 @@ func Compare(ctx context.Context, w io.Writer, store *storage.Store, a, b storag
 		return nil, err
 	}
 	for i, s := range []*score.Sweep{c.a, c.b} {
-		if int64(s.Finished) < s.Len() {
-			objections = append(objections, fmt.Sprintf("sweep %s is unfinished, with %d of %d runs", []string{a.Name, b.Name}[i], s.Finished, s.Len()))
+		if int64(s.Finished) < s.Total() {
+			objections = append(objections, fmt.Sprintf("sweep %s is unfinished, with %d of %d runs", []string{a.Name, b.Name}[i], s.Finished, s.Total()))
 		}
 	}
 	pairs := score.Pairs(c.a, c.b)
@@ -114,7 +114,7 @@ func (c *comparison) count(pairs []score.Pair) {
 			s.a.Add(p.A)
 			s.b.Add(p.B)
 		}
-		switch p.Change(max(c.a.Limits.Tolerance, c.b.Limits.Tolerance)) {
+		switch p.Change(max(c.a.Limits.Tolerance, c.b.LimitsOn(c.b.Subjects[p.Instance.Subject]).Tolerance)) {
 		case +1:
 			s.better, c.better = s.better+1, append(c.better, p)
 		case -1:

@@ -26,14 +26,17 @@ func (r *Report) WriteLaTeX(w io.Writer) error {
 	return err
 }
 
-// WriteMarkdown writes the ranking, the table of conditions, the claims, the warnings, the papers' table and the rules.
+// WriteMarkdown writes a tuning's race, the ranking, the table of conditions, the claims, the warnings, the papers' table and the rules.
 func (r *Report) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "# Sweep %s\n\n%s.\n\n", table.EscapeMarkdown(r.page.Name), r.page.Extent)
 	for _, flag := range r.page.Flags {
 		fmt.Fprintf(&b, "> %s\n\n", flag.Text)
 	}
-	fmt.Fprintf(&b, "## Ranking\n\nTime and iterations are shifted geometric means, with 95%% intervals.\n\n%s\n", r.ranking.Markdown())
+	r.tuning.writeTables(&b)
+	fmt.Fprintf(&b, "## Ranking\n\n%s\n\n%s\n",
+		strings.TrimSpace(table.EscapeMarkdown(r.verdict)+" Time and iterations are shifted geometric means, with 95% intervals."), r.ranking.Markdown())
+	r.values.writeTables(&b)
 	r.theory.writeTables(&b)
 	r.claims.writeTables(&b)
 	if len(r.warnings.Rows) > 0 {
@@ -45,12 +48,15 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 	return err
 }
 
-// writeTables writes as Markdown a section that has only tables, unless it has none.
+// writeTables writes as Markdown the tables of a section, unless it has none.
 func (s section) writeTables(b *strings.Builder) {
 	if len(s.Blocks) > 0 {
-		fmt.Fprintf(b, "## %s\n\n%s\n\n", s.Title, s.Intro)
+		fmt.Fprintf(b, "## %s\n\n%s\n\n", s.Title, strings.TrimSpace(table.EscapeMarkdown(s.Lead)+" "+s.Intro))
 	}
 	for _, block := range s.Blocks {
+		if block.Table == nil {
+			continue
+		}
 		fmt.Fprintln(b, block.Table.Markdown())
 		if shown := len(block.Table.Rows); shown < block.Total {
 			fmt.Fprintf(b, "These are %d of %d rows.\n\n", shown, block.Total)

@@ -148,6 +148,7 @@ func awkwardRun(planned sweep.Run, run *storage.Run) {
 	invented(planned, run)
 	run.Result.Message, run.Hardware = awkward+"\x1b[2J", fmt.Sprint(awkward, run.Position%2)
 	run.Result.Warnings = []string{awkward + "\x1b[2J"}
+	run.Result.Diagnosis = &solver.Diagnosis{Robinson: new(false)}
 }
 
 func text(t testing.TB, write func(io.Writer) error) string {

@@ -6,11 +6,14 @@ import (
 	"html/template"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/report/internal/chart"
 	"github.com/conesweep/conesweep/report/internal/table"
+	"github.com/conesweep/conesweep/storage"
 )
 
 // shownRows is the most that a table of the page has.
@@ -21,6 +24,7 @@ type page struct {
 	Name, Extent, Written string
 	Flags                 []flag
 	Sections              []section
+	Live                  *frame // nil in a report
 }
 
 // flag is a warning, with the section that has more on it.
@@ -34,7 +38,7 @@ type section struct {
 	Empty       string // stands in for the rest if there are no blocks
 }
 
-// block is a figure, a table or a listing.
+// block is a figure, a table or a listing, or on the live page also a form, some links or a meter.
 type block struct {
 	Heading string
 	Folded  bool
@@ -42,6 +46,9 @@ type block struct {
 	Table   *table.Table
 	Total   int // the rows of which Table has some
 	Code    string
+	Form    *form
+	Links   []anchor
+	Meter   *storage.Progress
 }
 
 // addFigure leaves out a figure without panels, as addTable does a table without rows.
@@ -78,8 +85,10 @@ func (p *page) figures() (plots []*Plot) {
 
 var unfitForFiles = regexp.MustCompile(`[^a-z0-9]+`)
 
-// nameFigures makes their names distinct, and fit for any file system and for \includegraphics.
-func (p *page) nameFigures() {
+// finish drops the sections without a title, and makes the names of the figures distinct, and fit for any file
+// system and for \includegraphics.
+func (p *page) finish() {
+	p.Sections = slices.DeleteFunc(p.Sections, func(s section) bool { return s.Title == "" })
 	taken := map[string]bool{}
 	for _, plot := range p.figures() {
 		base := strings.Trim(fmt.Sprintf("%.80s", unfitForFiles.ReplaceAllString(strings.ToLower(plot.Name), "-")), "-")
@@ -115,18 +124,16 @@ func asset(name string) string {
 	return string(text)
 }
 
-// WriteHTML writes one page that needs no other file and no network.
-func (r *Report) WriteHTML(w io.Writer) error {
-	layout, err := template.New("page").Funcs(template.FuncMap{
+var layout = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"style":    func() template.CSS { return template.CSS(asset("page.css")) },
-		"script":   func() template.JS { return template.JS(asset("page.js")) },
+		"script":   func(name string) template.JS { return template.JS(asset(name)) },
 		"plain":    display.Escape,
 		"lines":    func(text string) string { return display.EscapeLines(strings.ReplaceAll(text, "\r\n", "\n")) },
 		"groups":   table.Groups,
 		"drawings": drawings,
-	}).Parse(asset("page.html"))
-	if err != nil {
-		return err
-	}
-	return layout.Execute(w, r.page)
-}
+	}).Parse(asset("page.html")))
+})
+
+// WriteHTML writes one page that needs no other file and no network.
+func (r *Report) WriteHTML(w io.Writer) error { return layout().Execute(w, r.page) }

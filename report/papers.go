@@ -11,7 +11,7 @@ import (
 
 const papersCaption = "Mean, maximum and minimum over the seeds of the iterations, the time in seconds, the KKT residual and the norm of the multipliers, " +
 	"and the mean evaluations of the functions (f), their derivatives (df) and the Hessian (H), over the runs that have counts. " +
-	"Failed runs count with what they used and reached. Runs that ended in error have no such figures, and n/a counts those to which the method does not apply."
+	"The objective is the mean over the runs that ended as kkt. Failed runs count with what they used and reached. Runs that ended in error have no such figures, and n/a counts those to which the method does not apply."
 
 // papersRow sums up a setting on a subject.
 type papersRow struct {
@@ -22,10 +22,13 @@ type papersRow struct {
 	functions, derivatives, hessians    float64      // evaluations in all
 }
 
-// papersProblem is how many columns of the papers' table describe the problem.
-const papersProblem = 3
+// So many columns of the papers' table describe the problem, and so many come before the objective.
+const (
+	papersProblem = 3
+	papersCounts  = 7
+)
 
-// papersTables returns the table that the field's papers print, and its form for programs to read, which also has the objectives.
+// papersTables returns the table that the field's papers print, and its form for programs to read, which has more on the objective.
 func (s *study) papersTables() (t, csv *table.Table) {
 	rows := map[pairing]*papersRow{}
 	s.eachRun(s.Begun, func(instance *score.Instance, r *score.Run) {
@@ -42,6 +45,7 @@ func (s *study) papersTables() (t, csv *table.Table) {
 	}
 	csv = &table.Table{Columns: slices.Concat(t.Columns, table.Numbers("objective", "mean", "max", "min"),
 		table.Numbers("", "function evaluations mean", "derivative evaluations mean", "hessian evaluations mean", "counted runs"))}
+	t.Columns = slices.Insert(t.Columns, papersCounts, table.Numbers("objective", "mean")...)
 	t.Columns = append(t.Columns, table.Numbers("evaluations", "f", "df", "H")...)
 	for _, key := range sortedPairings(rows) {
 		r, subject, size := rows[key], s.Subjects[key.problem], table.Cell{}
@@ -54,12 +58,14 @@ func (s *study) papersTables() (t, csv *table.Table) {
 				iterations[i] = table.Count(int(v))
 			}
 		}
+		runs := s.runsOf(key.setting)
+		runs.subject = key.problem + 1
 		common := slices.Concat(
 			[]table.Cell{table.Text(subject.Family), table.Text(subject.Label), size, s.settingCell(key.setting),
-				table.Count(r.runs), table.Count(r.solved), table.Count(r.declined)},
+				table.Count(r.runs), s.countCell(r.solved, runs, solvedRuns), s.countCell(r.declined, runs, string(solver.StatusNotApplicable))},
 			iterations, spreadCells(r.seconds, scientific), spreadCells(r.residual, scientific), spreadCells(r.norm, scientific))
 		evaluations := r.evaluationCells()
-		t.Add(slices.Concat(common, evaluations)...)
+		t.AddLinked(s.links.runs(runs), slices.Concat(common[:papersCounts], spreadCells(r.objective, objective)[:1], common[papersCounts:], evaluations)...)
 		csv.Add(slices.Concat(common, spreadCells(r.objective, objective), evaluations, []table.Cell{table.Count(r.counted)})...)
 	}
 	return t, csv

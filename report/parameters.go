@@ -17,6 +17,9 @@ const (
 	heatWords   = 32 // values that are no numbers
 	heatPairs   = 3  // of the parameters of one method
 	heatFigures = 40
+
+	fewClasses   = 4 // of a parameter, which are never merged
+	leastInClass = 4 // settings
 )
 
 // division sorts runs into the rows or columns of a heat map.
@@ -24,6 +27,25 @@ type division struct {
 	name   string
 	labels []string
 	class  func(*score.Instance, *score.Run) (int, bool)
+}
+
+// explains says how much of the differences between settings goes with a method's parameter. levels are by setting.
+func (d division) explains(levels map[int]float64) float64 {
+	var classes []int
+	var values []float64
+	for _, setting := range slices.Sorted(maps.Keys(levels)) {
+		if class, ok := d.class(nil, &score.Run{Setting: setting}); ok {
+			classes, values = append(classes, class), append(values, levels[setting])
+		}
+	}
+	// A class needs a few settings, or it would explain them by chance.
+	merged := (len(d.labels)*leastInClass + len(values) - 1) / max(len(values), 1)
+	for i := range classes {
+		if len(d.labels) > fewClasses {
+			classes[i] /= merged
+		}
+	}
+	return score.Explained(classes, values)
 }
 
 // sweptParams returns a division for each parameter that varies among some settings or
@@ -109,6 +131,12 @@ func (s *study) methodHeats() (plans []heatPlan) {
 	byFamily := division{labels: s.families, class: func(instance *score.Instance, _ *score.Run) (int, bool) {
 		return s.familyOf[instance.Subject], true
 	}}
+	levels := map[int]float64{}
+	for _, standing := range s.standings {
+		if standing.Applicable > 0 {
+			levels[standing.Setting] = standing.Level()
+		}
+	}
 	methods := map[string]map[int]solver.Settings{}
 	for i, setting := range s.Settings {
 		if methods[s.methods[i]] == nil {
@@ -118,6 +146,11 @@ func (s *study) methodHeats() (plans []heatPlan) {
 	}
 	for _, method := range slices.Sorted(maps.Keys(methods)) {
 		swept := sweptParams(methods[method], func(_ *score.Instance, r *score.Run) int { return r.Setting })
+		importance := map[string]float64{}
+		for _, param := range swept {
+			importance[param.name] = param.explains(levels)
+		}
+		slices.SortStableFunc(swept, func(a, b division) int { return cmp.Compare(importance[b.name], importance[a.name]) })
 		var pairs []heatPlan
 		for i, param := range swept {
 			plans = append(plans, heatPlan{method, param, byFamily})
@@ -154,8 +187,9 @@ func (s *study) familyHeats() (plans []heatPlan) {
 
 func (s *study) parameters() section {
 	out := section{ID: "parameters", Title: "Swept parameters", Empty: "The spec sweeps no parameter.",
-		Intro: "The shifted geometric mean of the time, with failures charged, for each value of a parameter and over all values of the others. " +
-			"Darker is slower. Where some runs failed, the share solved stands under the time."}
+		Intro: "The shifted geometric mean of the time of the solved runs, for each value of a parameter and over all values of the others. " +
+			"Where some runs failed, the share solved stands under the time. Darker is slower, or fails more. " +
+			"A method's parameters come in the order of their effect, and the maps of pairs take the first three."}
 	if len(s.Complete) == 0 {
 		out.Empty = nothingComplete
 		return out
@@ -169,7 +203,7 @@ func (s *study) parameters() section {
 		if plan.columns.name != "" {
 			title += " and " + plan.columns.name
 		}
-		out.addFigure("parameter-"+title, "", s.timeHeat(title+" (mean time)", plan.rows, plan.columns))
+		out.addFigure("parameter-"+title, "", s.timeHeat(title+" (time of solved runs)", plan.rows, plan.columns))
 	}
 	return out
 }
@@ -177,7 +211,8 @@ func (s *study) parameters() section {
 func (s *study) timeHeat(title string, rows, columns division) chart.Panel {
 	type field struct {
 		score.Tally
-		runs int
+		solved score.Tally
+		runs   int
 	}
 	width := len(columns.labels)
 	fields := make([]field, len(rows.labels)*width)
@@ -186,20 +221,26 @@ func (s *study) timeHeat(title string, rows, columns division) chart.Panel {
 			if j, ok := columns.class(instance, r); ok {
 				fields[i*width+j].Add(r)
 				fields[i*width+j].runs++
+				if r.Solved() {
+					fields[i*width+j].solved.Add(r)
+				}
 			}
 		}
 	})
-	level := func(f field) float64 { return math.Log10(max(f.Seconds(), 1e-6)) }
+	level := func(f field) float64 { return math.Log10(max(f.solved.Seconds(), 1e-6)) }
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, f := range fields {
-		if f.Applicable > 0 {
+		if f.Solved > 0 {
 			low, high = min(low, level(f)), max(high, level(f))
 		}
 	}
 	cells := make([]chart.Cell, len(fields))
 	for k, f := range fields {
 		// The shades span a factor of 10 at least, or noise would look like an effect.
-		cells[k] = chart.Cell{Darkness: (level(f) - low) / max(high-low, 1), Text: duration(f.Seconds())}
+		cells[k] = chart.Cell{Darkness: 1 - f.Share()*(1-(level(f)-low)/max(high-low, 1)), Text: duration(f.solved.Seconds())}
+		if f.Solved == 0 && f.Applicable > 0 {
+			cells[k].Darkness = 1
+		}
 		if f.Solved < f.Applicable {
 			cells[k].Note = percent(f.Share())
 		} else if f.runs > 0 && f.Applicable == 0 {

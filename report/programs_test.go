@@ -40,7 +40,7 @@ func TestClaimsStandBesideVerdicts(t *testing.T) {
 func TestRunsWithoutCountsAreNamed(t *testing.T) {
 	s := newSite(t)
 	countedFrom := func(seed int64) *Report {
-		spec := fmt.Sprintf("name: from%d\nalgorithms: [auto]\ninstances: [gaussian-channel]\nseeds: [1, 2, 3]", seed)
+		spec := fmt.Sprintf("name: from%d\nalgorithms: [auto, ipm]\ninstances: [gaussian-channel]\nseeds: [1, 2, 3]", seed)
 		return s.report(spec, func(planned sweep.Run, run *storage.Run) {
 			run.Result = &solver.Result{Status: solver.StatusKKT}
 			if planned.Seed >= seed {
@@ -99,7 +99,7 @@ algorithms:
 		heat := block.Figure.panels[0].(*chart.Heat)
 		maps = append(maps, heat.Title+": "+strings.ReplaceAll(strings.Join(heat.Rows, ", "), "status = ", ""))
 	}
-	contains(t, strings.Join(maps, "; "), "program a.py: status (mean time): -5 to -4, -3 to -2,", "13 to 14, =auto, true; program b.py (", "): status (mean time): 1, 2")
+	contains(t, strings.Join(maps, "; "), "program a.py: status (time of solved runs): -5 to -4, -3 to -2,", "13 to 14, =auto, true; program b.py (", "): status (time of solved runs): 1, 2")
 
 	var content bytes.Buffer
 	must(WriteWorkbook(t.Context(), s.store, stored, &content))

@@ -5,17 +5,26 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/conesweep/conesweep/internal/display"
+	"github.com/conesweep/conesweep/internal/paired"
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/report/internal/table"
+	"github.com/conesweep/conesweep/sweep"
 )
 
 func (s *study) extent() string {
-	return fmt.Sprintf("%d of %s: %s on %s, to a tolerance of %g (%s)", s.Finished, display.Count(s.Len(), "run"),
-		display.Count(len(s.Settings), "method setting"), display.Count(s.Instances(), "instance"), s.Limits.Tolerance, s.Limits.Criterion)
+	return fmt.Sprintf("%d of %s: %s", s.whole.Finished, display.Count(s.Total(), "run"), describePlan(s.whole.Plan))
+}
+
+func describePlan(plan *sweep.Plan) string {
+	tolerance := fmt.Sprintf("a tolerance of %g", plan.Limits.Tolerance)
+	if all := plan.Tolerances(); len(all) > 1 {
+		tolerance = fmt.Sprintf("%d tolerances from %g to %g", len(all), slices.Max(all), slices.Min(all))
+	}
+	return fmt.Sprintf("%s on %s, to %s (%s)", display.Count(len(plan.Settings), "method setting"), display.Count(plan.Instances(), "instance"),
+		tolerance, plan.Limits.Criterion)
 }
 
 func (s *study) rules() []string {
@@ -29,12 +38,14 @@ func (s *study) rules() []string {
 			"But for the verdicts and the results by problem, comparisons use only the instances that every setting has finished.",
 		fmt.Sprintf("The shifted geometric mean of values v is exp(mean(log(v + s))) - s, with s = %s for time and %d for iterations. "+
 			"An iteration of one method can cost far more than one of another.", tick(score.TimeShift), score.IterationShift),
-		fmt.Sprintf("Intervals are the central 95%% of %d bootstrap samples of the instances, with the same samples for every setting. "+
+		fmt.Sprintf("The interval of a share is Wilson's. The others are the central 95%% of %d bootstrap samples of the instances, with the same samples for every setting. "+
 			"They show how much hangs on the choice of instances, and not the noise of the clock.", s.Resamples()),
+		fmt.Sprintf("The first setting is told from another if a sign test shows that it solves more, or a paired t-test that it takes at least %g%% less time "+
+			"where both solve. The 5%% chance of a false distinction is shared among all pairs of settings.", 100*paired.LeastGain),
 		"In a performance profile, a run that failed or is n/a never counts as solved, and tied settings all count as the best. " +
 			"Costs are taken as 1 µs, 1 iteration and 1 evaluation at least.",
-		fmt.Sprintf("A kkt run is at a worse minimum if its objective is worse than the best kkt run's, f, by more than %.3g (1 + |f|): "+
-			"the square root of the tolerance. It counts as solved, and is flagged.", math.Sqrt(s.Limits.Tolerance)),
+		"A kkt run is at a worse minimum if its objective is worse than the best kkt run's, f, by more than (1 + |f|) times " +
+			"the square root of the tolerance. It counts as solved, and is flagged.",
 		"Time is the wall-clock time of the solver, so other work on a machine adds to it. A run that was stored before the sweep began keeps its old time.",
 	}
 }
@@ -45,9 +56,10 @@ type origin struct{ algorithm, family, version string }
 // origins counts the runs by their code, and machines by their hardware.
 func (s *study) origins() (codes map[origin]int, machines map[string]int) {
 	codes, machines = map[origin]int{}, map[string]int{}
-	for _, instance := range s.Begun {
+	methods := methodNames(s.whole.Settings)
+	for _, instance := range s.whole.Begun {
 		for _, r := range instance.Runs {
-			codes[origin{s.methods[r.Setting], s.Subjects[instance.Subject].Family, r.Version}]++
+			codes[origin{methods[r.Setting], s.Subjects[instance.Subject].Family, r.Version}]++
 			machines[r.Hardware]++
 		}
 	}
@@ -80,7 +92,8 @@ func (s *study) flags(warnings int) (flags []flag) {
 			refuted++
 		}
 	}
-	note(int64(s.Finished) < s.Len(), "rules", "The sweep is unfinished. The ranking covers the %d of %s that every setting has finished.",
+	note(s.selectionWarning() != "", "rules", "%s", s.selectionWarning())
+	note(s.race == nil && !s.sampled && int64(s.Finished) < s.Len(), "rules", "The sweep is unfinished. The ranking covers the %d of %s that every setting has finished.",
 		len(s.Complete), display.Count(s.Instances(), "instance"))
 	note(len(machines) > 1, "provenance", "The timings come from %d kinds of hardware, so they may not be comparable. Iterations are.", len(machines))
 	note(len(codes) > len(pairs), "provenance", "Runs of one method on one family come from different versions of the solver.")

@@ -10,9 +10,13 @@ import (
 	"github.com/conesweep/conesweep/report/internal/chart"
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/report/internal/table"
+	"github.com/conesweep/conesweep/solver"
 )
 
-const nothingComplete = "No instance has been finished by every setting yet."
+const (
+	nothingComplete = "No instance has been finished by every setting yet."
+	tieNote         = "tie"
+)
 
 func (s *study) rankingTable() *table.Table {
 	t := &table.Table{Columns: slices.Concat(table.Numbers("", "rank"), table.Texts("method"),
@@ -26,33 +30,69 @@ func (s *study) rankingTable() *table.Table {
 			}
 			return c
 		}
-		t.Add(table.Count(standing.Rank), s.settingCell(standing.Setting),
+		rank, runs := table.Count(standing.Rank), s.runsOf(standing.Setting)
+		if standing.Tied && s.race == nil {
+			rank.Note = tieNote
+		}
+		t.AddLinked(s.links.runs(runs), rank, s.settingCell(standing.Setting),
 			estimate(standing.Share(), intervals.Share, percent),
 			estimate(standing.Seconds(), intervals.Seconds, duration),
 			estimate(standing.Iterations(), intervals.Iterations, figures),
-			table.Count(standing.Solved), table.Count(standing.Applicable-standing.Solved),
-			table.Count(len(s.Complete)-standing.Applicable), table.Count(standing.Worse))
+			s.countCell(standing.Solved, runs, solvedRuns), s.countCell(standing.Applicable-standing.Solved, runs, failedRuns),
+			s.countCell(len(s.Complete)-standing.Applicable, runs, string(solver.StatusNotApplicable)), s.countCell(standing.Worse, runs, worseRuns))
 	}
 	return t
 }
 
-func (s *study) rankingSection(ranking *table.Table) section {
-	out := section{ID: "ranking", Title: "Ranking", Empty: nothingComplete}
-	if len(s.standings) == 0 {
-		return out
+// rankingLead says who is first, and whether that means anything. A tuning has a verdict of its own.
+func (s *study) rankingLead() string {
+	if len(s.standings) == 0 || s.race != nil {
+		return ""
 	}
-	first, instances := s.standings[0], display.Count(len(s.Complete), "instance")
-	switch name := s.Settings[first.Setting].Label; {
+	first, tied := s.standings[0], slices.DeleteFunc(slices.Clone(s.standings), func(other score.Standing) bool { return !other.Tied })
+	name, solved := s.Settings[first.Setting].Label, fmt.Sprintf("%d of %s", first.Solved, display.Count(len(s.Complete), "instance"))
+	rivals := display.Count(len(tied), "other setting")
+	if len(tied) == 1 {
+		rivals = s.Settings[tied[0].Setting].Label
+	}
+	switch {
+	case len(s.Settings) == 1:
+		return fmt.Sprintf("%s solved %s.", name, solved)
 	case first.Solved == 0:
-		out.Lead = fmt.Sprintf("No setting solved any of the %s.", instances)
-	case len(s.standings) > 1 && s.standings[1].Rank == 1:
-		out.Lead = fmt.Sprintf("Several settings share the first place, with %d of %s solved.", first.Solved, instances)
-	default:
-		out.Lead = fmt.Sprintf("%s ranks first, with %d of %s solved.", name, first.Solved, instances)
+		return fmt.Sprintf("No setting solved any of the %s.", display.Count(len(s.Complete), "instance"))
+	case len(tied) > 0:
+		return fmt.Sprintf("There is no clear winner. %s is ahead, with %s solved, but these instances cannot tell it from %s.", name, solved, rivals)
 	}
+	return fmt.Sprintf("%s ranks first, with %s solved.", name, solved)
+}
+
+// selectionWarning is for a leader that was picked from many settings of its method, and otherwise empty.
+func (s *study) selectionWarning() string {
+	const many = 10
+	if len(s.standings) == 0 {
+		return ""
+	}
+	rivals := len(slices.DeleteFunc(slices.Clone(s.methods), func(method string) bool { return method != s.methods[s.standings[0].Setting] }))
+	if rivals < many {
+		return ""
+	}
+	return fmt.Sprintf("The first was chosen from %d settings of its method on these same instances, so it is likely to do less well on others. "+
+		"submit tune tests its winner on held-out instances.", rivals)
+}
+
+func (s *study) rankingSection(ranking *table.Table) section {
+	out := section{ID: "ranking", Title: "Ranking", Lead: s.rankingLead(), Empty: nothingComplete}
 	out.Intro = fmt.Sprintf("Time and iterations are shifted geometric means, in which a failure is charged the limits (%s, %s). "+
-		"Under each figure stands its 95%% bootstrap interval. n/a: the method does not apply.",
+		"Under each figure stands its 95%% interval. n/a: the method does not apply.",
 		tick(s.Limits.Time.Seconds()), display.Count(s.Limits.Iterations, "iteration"))
+	switch {
+	case s.race != nil:
+		out.Title, out.Intro = "The best and the defaults", s.finalistsNote()+" "+out.Intro
+	case len(s.Settings) == 1:
+		out.Title = "Summary"
+	case slices.ContainsFunc(s.standings, func(other score.Standing) bool { return other.Tied }):
+		out.Intro += " A tie is a setting that a paired comparison cannot tell from the first."
+	}
 	out.addTable("", ranking, len(s.standings))
 	return out
 }
@@ -61,6 +101,9 @@ func (s *study) profiles() section {
 	out := section{ID: "profiles", Title: "Performance profiles", Empty: nothingComplete,
 		Intro: "After Dolan and Moré: the share of the instances that a setting solved within a factor of the best setting's cost. " +
 			"Higher is better. The left end says how often it was the best, and the right end how much it solved at all." + s.plottedNote()}
+	if len(s.Settings) < 2 {
+		return section{}
+	}
 	out.addFigure("profile-time", "", s.profilePanels("time", score.BySeconds)...)
 	out.addFigure("profile-iterations", "", s.profilePanels("iterations", score.ByIterations)...)
 	if note, drawn := s.evaluationsNote(); drawn {

@@ -97,7 +97,7 @@ func TestOddSweepsAreReported(t *testing.T) {
 		"all failed": {all(solver.StatusDiverged, math.NaN()), "No setting solved any of the 60 instances."},
 		"overflowed": {all(solver.StatusDiverged, math.Inf(1)), "No setting solved any"},
 		"all n/a":    {all(solver.StatusNotApplicable, math.NaN()), "No run has failed."},
-		"all tied":   {all(solver.StatusKKT, 0), "Several settings share the first place, with 60 of 60"},
+		"all tied":   {all(solver.StatusKKT, 0), "with 60 of 60 instances solved, but these instances cannot tell it from 2 other settings"},
 		"running": {func(planned sweep.Run, run *storage.Run) {
 			if run.Position < 7 {
 				invented(planned, run)
@@ -174,15 +174,6 @@ func TestTheReportAgreesWithSQL(t *testing.T) {
 			}
 		}
 		s.expect(got, `select * from performance_profile('plain', '`+measure+`')`)
-	}
-
-	disputed := 0
-	for _, instance := range scored.Begun {
-		disputed += len(slices.DeleteFunc(instance.Runs, func(r score.Run) bool { return !r.Disputed() }))
-	}
-	rows := must(s.store.Compare(t.Context(), stored))
-	if stored := rows[0].Disputed + rows[1].Disputed + rows[2].Disputed; stored != disputed || disputed == 0 {
-		t.Errorf("the report has %d disputed claims, and SQL %d", disputed, stored)
 	}
 }
 

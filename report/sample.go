@@ -28,3 +28,12 @@ func evenly[T any](all []T, most int) []T {
 	}
 	return picked
 }
+
+// indexes counts from 0 up to, but without, n.
+func indexes(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}

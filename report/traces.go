@@ -20,7 +20,8 @@ import (
 // How much of the traces is read, whatever the size of the sweep.
 const (
 	curveSeeds       = 20
-	convergenceCells = 160 // small plots
+	failedCurves     = 3   // of a setting on a subject
+	convergenceCells = 160 // settings times subjects
 	convergenceCases = 12  // subjects
 	multiplierCases  = 6   // subjects
 	orderTraces      = 5000
@@ -28,29 +29,85 @@ const (
 
 const noTraces = "There are no traces to draw on: the spec stores none, or no instance is finished by every setting."
 
-// bands returns each plotted setting's band over some seeds of a subject, and the number of those.
-// Values are raised to a floor, so that an exact zero does not stretch a logarithmic axis.
-func (s *study) bands(ctx context.Context, subject int, column func(storage.Curve) []float64, floor float64) (map[int]chart.Series, int, error) {
-	instances, lines := evenly(s.bySubject[subject], curveSeeds), map[int]chart.Series{}
+// traced is some traces of one setting on one subject.
+type traced struct{ all, failed []storage.Curve }
+
+// traces returns those of each plotted setting on some seeds of a subject, and the number of those seeds.
+func (s *study) traces(ctx context.Context, subject int) (map[int]traced, int, error) {
+	instances, bySetting := evenly(s.bySubject[subject], curveSeeds), map[int]traced{}
 	for _, setting := range s.plotted {
-		var positions []int
+		var positions, failed []int
 		for _, instance := range instances {
 			if r := &instance.Runs[setting]; r.Applicable() {
 				positions = append(positions, r.Position)
 			}
 		}
-		curves, err := s.store.Curves(ctx, s.ref, positions, false)
+		for _, instance := range s.bySubject[subject] {
+			if r := &instance.Runs[setting]; r.Failed() && len(failed) < failedCurves {
+				failed = append(failed, r.Position)
+			}
+		}
+		curves, err := s.store.Curves(ctx, s.ref, slices.Compact(slices.Sorted(slices.Values(slices.Concat(positions, failed)))), false)
 		if err != nil {
 			return nil, 0, err
 		}
-		var line chart.Series
-		for _, q := range score.Band(slices.Collect(maps.Values(curves)), column) {
-			line.X, line.Y = append(line.X, q.Iteration), append(line.Y, max(q.Median, floor))
-			line.Low, line.High = append(line.Low, max(q.Low, floor)), append(line.High, max(q.High, floor))
+		at := func(positions []int) (found []storage.Curve) {
+			for _, position := range positions {
+				if c, stored := curves[position]; stored {
+					found = append(found, c)
+				}
+			}
+			return found
 		}
-		lines[setting] = line
+		bySetting[setting] = traced{at(positions), at(failed)}
 	}
-	return lines, len(instances), nil
+	return bySetting, len(instances), nil
+}
+
+// A gauge is a column of the traces. Its values are raised to a floor, so that an exact zero does not stretch a logarithmic axis.
+type gauge struct {
+	column func(storage.Curve) []float64
+	floor  float64
+}
+
+var (
+	residuals = gauge{func(c storage.Curve) []float64 { return c.Residual }, 1e-16}
+	dualNorms = gauge{func(c storage.Curve) []float64 { return c.DualNorm }, 1e-3}
+)
+
+// median draws the median of some traces, in a band if there are several. A logarithmic axis has no iteration 0.
+func (g gauge) median(curves []storage.Curve, clock score.Clock, on chart.Axis) (line chart.Series) {
+	for _, q := range score.Band(curves, clock, g.column) {
+		if q.At == 0 && on.Log {
+			continue
+		}
+		line.X, line.Y = append(line.X, q.At), append(line.Y, max(q.Median, g.floor))
+		if len(curves) > 1 {
+			line.Low, line.High = append(line.Low, max(q.Low, g.floor)), append(line.High, max(q.High, g.floor))
+		}
+	}
+	return line
+}
+
+// residualPlot is an empty plot of residuals, with the axis of its clock.
+type residualPlot struct {
+	chart.Lines
+	clock score.Clock
+}
+
+// residualPlots returns one by iteration and one by time, for some traces. A tolerance of 0 is not drawn.
+func residualPlots(curves []storage.Curve, tolerance float64) []residualPlot {
+	const manyIterations = 150
+	like := chart.Lines{Y: chart.Axis{Label: "KKT residual", Log: true}}
+	if tolerance > 0 {
+		like.Rule = chart.Rule{Name: "tolerance", Y: tolerance}
+		like.Y.Include(tolerance)
+	}
+	plots := []residualPlot{{like, score.InIterations}, {like, score.InSeconds}}
+	plots[0].Title, plots[0].X = "Residual by iteration", chart.Axis{Label: "iteration", Whole: true}
+	plots[0].X.Log = slices.ContainsFunc(curves, func(c storage.Curve) bool { return c.Iteration[len(c.Iteration)-1] > manyIterations })
+	plots[1].Title, plots[1].X = "Residual by time", chart.Axis{Label: "time", Log: true, Name: tick}
+	return plots
 }
 
 // finishedSubjects are those with a complete instance.
@@ -69,35 +126,49 @@ func (s *study) convergence(ctx context.Context) (section, error) {
 	most := min(convergenceCases, max(convergenceCells/max(len(s.plotted), 1), len(s.families)))
 	picked := roundRobin(len(subjects), most, func(i int) int { return s.familyOf[subjects[i]] })
 	out := section{ID: "convergence", Title: "Convergence", Empty: noTraces,
-		Intro: fmt.Sprintf("The KKT residual by iteration: the median over up to %d seeds, in a band from the first quartile to the third. "+
-			"A run that has ended keeps its last value, and a curve stops once three quarters have. "+
-			"Shown are %d of %s, the largest of each family first.%s", curveSeeds, len(picked), display.Count(len(subjects), "problem"), s.plottedNote())}
+		Intro: fmt.Sprintf("The KKT residual by iteration and by time: each setting's median over up to %d seeds, failed runs included. "+
+			"A run that has ended keeps its last value, and a line stops once three quarters have. Thin lines follow up to %d failed runs to their end.%s "+
+			"Shown are %d of %s, the largest of each family first.%s",
+			curveSeeds, failedCurves, s.toleranceNote(), len(picked), display.Count(len(subjects), "problem"), s.plottedNote())}
 	for _, i := range picked {
-		lines, seeds, err := s.bands(ctx, subjects[i], func(c storage.Curve) []float64 { return c.Residual }, 1e-16)
+		bySetting, seeds, err := s.traces(ctx, subjects[i])
 		if err != nil {
 			return out, err
 		}
-		label := s.Subjects[subjects[i]].Label
-		out.addFigure("convergence-"+label, fmt.Sprintf("%s (%s)", label, display.Count(seeds, "instance")), s.smallPanels(lines)...)
+		subject := s.Subjects[subjects[i]]
+		out.addFigure("convergence-"+subject.Label, fmt.Sprintf("%s (%s)", subject.Label, display.Count(seeds, "instance")),
+			s.overlaid(bySetting, s.LimitsOn(subject).Tolerance)...)
 	}
 	out.foldAfter(2)
 	return out, nil
 }
 
-// smallPanels gives each setting a plot of its own, since bands hide each other. They share the vertical axis.
-func (s *study) smallPanels(lines map[int]chart.Series) (panels []chart.Panel) {
-	const blue = 1
-	residual := chart.Axis{Label: "KKT residual", Log: true}
-	for _, line := range lines {
-		residual.Include(slices.Concat(line.Low, line.High)...)
+func (s *study) toleranceNote() string {
+	if s.Limits.Criterion == solver.Absolute {
+		return ""
 	}
-	for _, setting := range s.plotted {
-		if line := lines[setting]; len(line.X) > 0 {
-			panel := &chart.Lines{Title: s.Settings[setting].Label, X: chart.Axis{Label: "iteration", Whole: true}, Y: residual, Small: true}
-			line.Pen = blue
-			panel.Add(line)
-			panels = append(panels, panel)
-		}
+	return fmt.Sprintf(" The criterion %s allows for the size of the problem's data, so a solved run may end above the tolerance.", s.Limits.Criterion)
+}
+
+// overlaid draws the settings on shared axes. Bands would hide each other, so only one or two settings get them.
+func (s *study) overlaid(bySetting map[int]traced, tolerance float64) (panels []chart.Panel) {
+	var curves []storage.Curve
+	for _, t := range bySetting {
+		curves = slices.Concat(curves, t.all, t.failed)
+	}
+	for _, plot := range residualPlots(curves, tolerance) {
+		panels = append(panels, s.linePanels(plot.Lines, func(setting int) chart.Series {
+			line := residuals.median(bySetting[setting].all, plot.clock, plot.X)
+			if len(s.plotted) > 2 {
+				line.Low, line.High = nil, nil
+			}
+			for _, c := range bySetting[setting].failed {
+				if faint := residuals.median([]storage.Curve{c}, plot.clock, plot.X); len(faint.X) > 0 {
+					line.Faint = append(line.Faint, faint)
+				}
+			}
+			return line
+		})...)
 	}
 	return panels
 }
@@ -196,17 +267,15 @@ func (s *study) multipliers(ctx context.Context) (section, error) {
 		out.Empty = "No problem is degenerate by construction, and on no feasible one did the multipliers grow large."
 	}
 	for _, i := range picked {
-		lines, _, err := s.bands(ctx, subjects[i], func(c storage.Curve) []float64 { return c.DualNorm }, 1e-3)
+		bySetting, _, err := s.traces(ctx, subjects[i])
 		if err != nil {
 			return out, err
 		}
 		like := chart.Lines{Title: s.Subjects[subjects[i]].Label,
 			X: chart.Axis{Label: "iteration", Log: true}, Y: chart.Axis{Label: "norm of the multipliers", Log: true}}
 		out.addFigure("multipliers-"+like.Title, "", s.linePanels(like, func(setting int) chart.Series {
-			if line := lines[setting]; len(line.X) > 1 {
-				return chart.Series{X: line.X[1:], Y: line.Y[1:]} // a logarithmic axis has no iteration 0
-			}
-			return chart.Series{}
+			line := dualNorms.median(bySetting[setting].all, score.InIterations, like.X)
+			return chart.Series{X: line.X, Y: line.Y}
 		})...)
 	}
 	return out, nil

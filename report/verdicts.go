@@ -49,7 +49,9 @@ func (s *study) verdicts() section {
 		counts[key].byStatus[r.Status]++
 		seen[r.Status] = true
 	})
-	if len(s.plotted) > 0 {
+	if s.links != nil { // the cells of a plot lead nowhere
+		out.Intro = "What the checker found, by method and family."
+	} else if len(s.plotted) > 0 {
 		out.addFigure("verdicts", "", s.shareSolved(counts))
 	}
 	statuses := slices.DeleteFunc(slices.Clone(verdictOrder[:]), func(status solver.Status) bool { return !seen[status] })
@@ -59,16 +61,18 @@ func (s *study) verdicts() section {
 	}
 	for _, key := range sortedPairings(counts) {
 		c := counts[key]
+		runs := s.runsOf(key.setting)
+		runs.family = s.families[key.problem]
 		row := []table.Cell{table.Text(s.families[key.problem]), s.settingCell(key.setting),
 			cell(c.Share(), percent), cell(c.Seconds(), duration), cell(c.Iterations(), figures)}
 		for _, status := range statuses {
 			count := table.Number(0, "·") // so that the others stand out
 			if n := c.byStatus[status]; n > 0 {
-				count = table.Count(n)
+				count = s.countCell(n, runs, string(status))
 			}
 			row = append(row, count)
 		}
-		t.Add(row...)
+		t.AddLinked(s.links.runs(runs), row...)
 	}
 	out.addTable("", t, len(t.Rows))
 	return out

@@ -13,7 +13,7 @@ func (s *study) warningsTable(warnings []storage.Warning) *table.Table {
 	for _, warning := range warnings {
 		for i, setting := range s.Settings {
 			if runs := warning.BySetting[setting.Label]; runs > 0 {
-				t.Add(table.Text(warning.Text), s.settingCell(i), table.Count(runs))
+				t.AddLinked(s.links.runs(s.runsOf(i)), table.Text(warning.Text), s.settingCell(i), table.Count(runs))
 			}
 		}
 	}

@@ -77,6 +77,12 @@ func instanceName(of *score.Sweep, instance *score.Instance) string {
 	return subject.Label
 }
 
+// countCell is a number of runs with a status, which leads to them on the live page.
+func (s *study) countCell(n int, runs runFilter, status string) table.Cell {
+	runs.status = status
+	return table.Count(n).To(s.links.runs(runs))
+}
+
 func (s *study) settingCell(setting int) table.Cell { return table.Text(s.Settings[setting].Label) }
 
 // plottedNote says which settings a plot leaves out, if any.

@@ -23,9 +23,6 @@ type Comparison struct {
 	MedianSeconds    float64
 	MeanSeconds      float64
 	MedianResidual   float64 // of kkt_residual
-
-	Claims   int // runs of which the solver gave its own verdict
-	Disputed int // those among them where that is not the checker's; no_verdict agrees with any run that is not solved
 }
 
 // These join the links of sweep $1, as l, with their runs, as r.
@@ -42,7 +39,8 @@ const (
 )
 
 // Compare returns a row for each method setting with a finished run: first
-// those that solved most, and among equals the fastest on average.
+// those that solved most, and among equals the fastest on average. It takes each verdict
+// as it is stored; the ranking of package report also knows which are refuted.
 func (s *Store) Compare(ctx context.Context, sweep Sweep) ([]Comparison, error) {
 	return s.compare(ctx, sweep, allRuns)
 }
@@ -56,7 +54,7 @@ func (s *Store) CompareSample(ctx context.Context, sweep Sweep, size int) ([]Com
 // compare aggregates over source, which is allRuns or sampledRuns.
 func (s *Store) compare(ctx context.Context, sweep Sweep, source string, arguments ...any) ([]Comparison, error) {
 	rows, _ := s.pool.Query(ctx, `
-		select name, title, params::text, runs, solved, not_applicable, errors, iterations, seconds, mean_seconds, residual, claims, disputed
+		select name, title, params::text, runs, solved, not_applicable, errors, iterations, seconds, mean_seconds, residual
 		from (select method_label, min(position) as first, count(*) as runs,
 		             count(*) filter (where status in ('kkt', 'infeasible', 'unbounded')) as solved,
 		             count(*) filter (where status = 'not_applicable') as not_applicable,
@@ -64,10 +62,8 @@ func (s *Store) compare(ctx context.Context, sweep Sweep, source string, argumen
 		             coalesce(percentile_cont(0.5) within group (order by iterations) filter (where ran), 'NaN') as iterations,
 		             coalesce(percentile_cont(0.5) within group (order by solve_seconds) filter (where ran), 'NaN') as seconds,
 		             coalesce(avg(solve_seconds) filter (where ran), 'NaN') as mean_seconds,
-		             coalesce(percentile_cont(0.5) within group (order by kkt_residual) filter (where ran), 'NaN') as residual,
-		             count(claim) as claims,
-		             count(*) filter (where case claim when 'no_verdict' then status in ('kkt', 'infeasible', 'unbounded') else claim <> status end) as disputed
-		      from (select l.method_label, l.position, r.status, r.iterations, r.solve_seconds, r.kkt_residual, r.claim,
+		             coalesce(percentile_cont(0.5) within group (order by kkt_residual) filter (where ran), 'NaN') as residual
+		      from (select l.method_label, l.position, r.status, r.iterations, r.solve_seconds, r.kkt_residual,
 		                   r.status not in ('not_applicable', 'error') as ran
 		            from `+source+`) finished
 		      group by method_label) settings

@@ -72,10 +72,10 @@ func (s *Store) Import(ctx context.Context, r Registration, fill func(*Importer)
 func createImported(ctx context.Context, tx pgx.Tx, r Registration) (id int, err error) {
 	version := importedCode + r.CodeVersion
 	err = tx.QueryRow(ctx, `
-		insert into conesweep_data.sweeps (name, revision, spec, plan, code_version, total, trace_stride)
-		select $1, 1, $2, $3, $4, $5, $6 where not exists (select from conesweep_data.sweeps where name = $1)
+		insert into conesweep_data.sweeps (name, revision, spec, plan, code_version, total, trace_stride, steps)
+		select $1, 1, $2, $3, $4, $5, $6, $7 where not exists (select from conesweep_data.sweeps where name = $1)
 		on conflict do nothing returning id`,
-		r.Name, cleanText(r.Spec), r.Plan, version, r.Total, min(cmp.Or(r.TraceEvery, noTrace), noTrace)).Scan(&id)
+		r.Name, cleanText(r.Spec), r.Plan, version, r.Total, min(cmp.Or(r.TraceEvery, noTrace), noTrace), r.firstSteps()).Scan(&id)
 	if !errors.Is(err, pgx.ErrNoRows) {
 		return id, err
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"encoding/hex"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -26,76 +25,13 @@ func (l Label) id() int64 {
 type Entry struct {
 	Position int
 	Key      string // the run's content, whatever code computes it
+	Within   Within
 	Version  string // of the worker's solver code for this run
 	Method   Label
 	Instance Label
 	Seed     *int64 // nil if nothing is random
 	// Undiagnosed is set by [Store.Reuse] to the id of a stored run that lacks only a diagnosis.
 	Undiagnosed string
-}
-
-// sharedID is the id of a run that any sweep may reuse.
-func (e Entry) sharedID() string { return hashID(e.Key + "\x00" + e.Version) }
-
-// privateID is the id of a run that is not [Reproducible]. It depends on
-// the sweep, so that no other sweep reuses or replaces the run.
-func (e Entry) privateID(sweep Sweep) string {
-	return hashID(e.Key + "\x00" + e.Version + "\x00" + sweep.Name)
-}
-
-func hashID(content string) string {
-	sum := sha256.Sum256([]byte(content))
-	return hex.EncodeToString(sum[:16])
-}
-
-// Reuse finishes the entries whose runs are stored already, and returns the
-// others. A run with a thinner trace than the sweep asks for does not count.
-func (s *Store) Reuse(ctx context.Context, sweep Sweep, entries []Entry) (remaining []Entry, err error) {
-	candidates := make([]string, 0, 2*len(entries))
-	for _, e := range entries {
-		candidates = append(candidates, e.privateID(sweep), e.sharedID())
-	}
-	err = s.write(ctx, sweep.Ref, func(tx pgx.Tx) error { // so that no run is removed before it is linked
-		stored, err := reusable(ctx, tx, sweep, candidates)
-		if err != nil || len(stored) == 0 {
-			remaining = entries
-			return err
-		}
-		var links linkRows
-		for i, e := range entries {
-			id := candidates[2*i]
-			if _, private := stored[id]; !private {
-				id = candidates[2*i+1]
-			}
-			switch diagnosed, found := stored[id]; {
-			case found && (diagnosed || !sweep.Diagnose):
-				links.add(e, id)
-			case found:
-				e.Undiagnosed = id
-				fallthrough
-			default:
-				remaining = append(remaining, e)
-			}
-		}
-		return links.insert(ctx, tx, sweep.ID, false)
-	})
-	return remaining, err
-}
-
-// reusable returns those ids whose stored runs will do for a sweep, and whether each has a diagnosis.
-func reusable(ctx context.Context, tx pgx.Tx, sweep Sweep, ids []string) (map[string]bool, error) {
-	rows, _ := tx.Query(ctx, `
-		select run_id, diagnosis is not null from conesweep_data.runs
-		where run_id = any($1) and finished_at >= coalesce($2::timestamptz, '-infinity') and trace_stride <= $3`,
-		ids, sweep.freshSince, sweep.traceStride)
-	stored := map[string]bool{}
-	var id string
-	var diagnosed bool
-	_, err := pgx.ForEachRow(rows, []any{&id, &diagnosed}, func() error {
-		stored[id] = diagnosed
-		return nil
-	})
-	return stored, err
 }
 
 // collectSet reads one column of text.

@@ -43,11 +43,26 @@ const chosenLinks = `
 // Outcomes streams the finished runs of a revision by position, as they stood
 // at one moment. A superseded revision has none.
 func (s *Store) Outcomes(ctx context.Context, ref Ref, each func(Outcome)) error {
+	return s.outcomes(ctx, each, allRuns+` and `+stillCurrent, ref.ID, ref.Revision)
+}
+
+// OutcomesAt is Outcomes for some distinct positions.
+func (s *Store) OutcomesAt(ctx context.Context, ref Ref, positions []int, each func(Outcome)) error {
+	const source = chosenLinks + `, lateral (select * from conesweep_data.runs where run_id = l.run_id offset 0) r`
+	return s.outcomes(ctx, each, source, ref.ID, ref.Revision, positions)
+}
+
+// Reached returns the position after the last finished one.
+func (s *Store) Reached(ctx context.Context, ref Ref) (position int, err error) {
+	err = s.readRevision(ctx, ref, `(select coalesce(max(position) + 1, 0) from conesweep_data.links where sweep_id = $1)`, &position)
+	return position, err
+}
+
+func (s *Store) outcomes(ctx context.Context, each func(Outcome), source string, arguments ...any) error {
 	rows, _ := s.pool.Query(ctx, `
 		select position, status, objective, kkt_residual, multiplier_norm, solve_seconds, iterations, maximize, hardware, solver_version,
 		       scope is not distinct from 'global', `+countColumns+`, coalesce(claim, ''), `+conditionLetters+`
-		from conesweep_data.links join conesweep_data.runs using (run_id)
-		where sweep_id = $1 and `+stillCurrent+` order by position`, ref.ID, ref.Revision)
+		from `+source+` order by position`, arguments...)
 	var o Outcome
 	var status, claim string
 	var c storedCounts
@@ -92,23 +107,27 @@ type Curve struct {
 	Iteration []int32
 	Residual  []float64
 	DualNorm  []float64
+	Seconds   []float64
 }
 
 // Curves returns the stored traces of some positions. With endsOnly it may
 // leave out all but the last few rows of each, and keeps at least three.
 func (s *Store) Curves(ctx context.Context, ref Ref, positions []int, endsOnly bool) (map[int]Curve, error) {
 	rows, _ := s.pool.Query(ctx, `
-		select position, c.iteration, c.kkt_residual, c.dual_norm
+		select position, c.iteration, c.kkt_residual, c.dual_norm, c.seconds
 		from `+chosenLinks+`, lateral (
-		    select chunk, iteration, kkt_residual, dual_norm from conesweep_data.trace_chunks where run_id = l.run_id
+		    select chunk, iteration, kkt_residual, dual_norm, seconds from conesweep_data.trace_chunks where run_id = l.run_id
 		    order by chunk desc limit case when $4 then 3 end) c
 		order by position, chunk`, ref.ID, ref.Revision, positions, endsOnly)
 	curves := map[int]Curve{}
 	var position int
 	var chunk Curve
-	_, err := pgx.ForEachRow(rows, []any{&position, &chunk.Iteration, &chunk.Residual, &chunk.DualNorm}, func() error {
+	_, err := pgx.ForEachRow(rows, []any{&position, &chunk.Iteration, &chunk.Residual, &chunk.DualNorm, &chunk.Seconds}, func() error {
 		c := curves[position]
-		curves[position] = Curve{append(c.Iteration, chunk.Iteration...), append(c.Residual, chunk.Residual...), append(c.DualNorm, chunk.DualNorm...)}
+		curves[position] = Curve{
+			append(c.Iteration, chunk.Iteration...), append(c.Residual, chunk.Residual...),
+			append(c.DualNorm, chunk.DualNorm...), append(c.Seconds, chunk.Seconds...),
+		}
 		return nil
 	})
 	return curves, err

@@ -29,6 +29,17 @@ type Progress struct {
 // Done reports whether every run is stored.
 func (p Progress) Done() bool { return p.Finished == p.Total }
 
+// State is done, cancelled or unfinished.
+func (p Progress) State() string {
+	switch {
+	case p.Done():
+		return "done"
+	case p.Cancelled:
+		return "cancelled"
+	}
+	return "unfinished"
+}
+
 // Notice is why a worker cannot serve a sweep.
 type Notice struct {
 	Worker  string `json:"worker"`
@@ -72,7 +83,7 @@ func (s *Store) Progress(ctx context.Context, sweep Sweep) (Progress, error) {
 	if err != nil {
 		return Progress{}, fmt.Errorf("sweep %q: %w", sweep.Name, noRowsAs(err, ErrSuperseded))
 	}
-	sweep.Cancelled = p.Cancelled
+	sweep.Cancelled, sweep.Total, sweep.Steps = p.Cancelled, p.Total, p.Steps
 	p.Sweep = sweep
 	p.Computed -= sweep.computedBefore
 	p.Reused += sweep.computedBefore

@@ -24,13 +24,6 @@ type Run struct {
 	Hardware string // of the worker; empty stands for that of this process
 }
 
-func (r *Run) id(sweep Sweep) string {
-	if !Reproducible(r.Result) {
-		return r.privateID(sweep)
-	}
-	return r.sharedID()
-}
-
 // Save stores runs with their traces, solutions, outputs and diagnoses, finishes their positions
 // and drops their checkpoints, all in one transaction. A run that is stored
 // already stays as it is, unless [Store.Reuse] would not reuse it.

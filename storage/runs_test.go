@@ -98,7 +98,7 @@ func TestALargeBatchDoesNotReadEveryStoredRun(t *testing.T) {
 			return rows
 		}
 		before := scanned()
-		found := must(reusable(ctx, tx, sweep, ids[:1000]))
+		found := must(lookUp(ctx, tx, sweep, ids[:1000]))
 		check(t, deleteDetails(ctx, tx, ids[:1000]))
 		if rows := scanned() - before; len(found) != 1000 || rows > 0 {
 			t.Errorf("found %d of 1000 runs, and scanned %d rows", len(found), rows)

@@ -145,7 +145,7 @@ func TestEveryViewAndColumnHasAComment(t *testing.T) {
 		select relname, obj_description(c.oid) is not null and bool_and(col_description(c.oid, attnum) is not null)
 		from pg_class c join pg_attribute on attrelid = c.oid
 		where relkind = 'v' and relnamespace = 'public'::regnamespace group by c.oid order by 1`,
-		"outputs|t;results|t;solutions|t;summary|t;traces|t;variables|t")
+		"diagnoses|t;outputs|t;results|t;solutions|t;summary|t;traces|t;variables|t")
 }
 
 func TestOneRunIsFoundByIndex(t *testing.T) {

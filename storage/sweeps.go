@@ -31,7 +31,8 @@ type Ref struct {
 type Sweep struct {
 	Ref
 	Name        string
-	Total       int       // runs in this revision
+	Total       int       // runs in this revision; for a tuning that is not done, at most
+	Steps       int       // the plans that a tuning has had, and 0 for any other sweep
 	SubmittedAt time.Time // when this revision was first registered
 	Cancelled   bool
 	// PredatesScaled says that this revision was registered by a release without the criterion scaled.
@@ -51,13 +52,13 @@ type Sweep struct {
 	computedBefore int // by earlier submissions of this revision
 }
 
-const sweepColumns = `id, revision, round, name, total, submitted_at, cancelled, fresh_since, trace_stride, predates_scaled,
+const sweepColumns = `id, revision, round, name, total, steps, submitted_at, cancelled, fresh_since, trace_stride, predates_scaled,
 	` + databaseID + `, submitted_at < (select created_at from conesweep_data.identity), starts_with(code_version, '` + importedCode + `')`
 
 // fields are the destinations of sweepColumns.
 func (w *Sweep) fields() []any {
 	return []any{
-		&w.ID, &w.Revision, &w.Round, &w.Name, &w.Total, &w.SubmittedAt, &w.Cancelled, &w.freshSince, &w.traceStride, &w.PredatesScaled,
+		&w.ID, &w.Revision, &w.Round, &w.Name, &w.Total, &w.Steps, &w.SubmittedAt, &w.Cancelled, &w.freshSince, &w.traceStride, &w.PredatesScaled,
 		&w.Database, &w.PredatesDatabase, &w.Imported,
 	}
 }
@@ -72,6 +73,7 @@ type Registration struct {
 	CodeVersion string            // changes with the code of any method or family in the plan
 	TraceEvery  int               // store the last iteration and those divisible by this; 0 stores none
 	Fresh       bool              // compute every run again, and replace the stored ones
+	Tuning      bool              // the plan will grow: see [Store.Extend]
 }
 
 // Register stores a sweep under its name. With the plan and code version that
@@ -92,7 +94,7 @@ func (s *Store) Register(ctx context.Context, r Registration) (Sweep, error) {
 		var same bool
 		err = tx.QueryRow(ctx, `
 			update conesweep_data.sweeps set spec = $2, cancelled = false where id = $1
-			returning revision > 0 and plan = $3 and code_version = $4`,
+			returning revision > 0 and coalesce(first_plan, plan) = $3 and code_version = $4`,
 			id, cleanText(r.Spec), r.Plan, r.CodeVersion).Scan(&same)
 		if err == nil && (r.Fresh || !same) {
 			err = revise(ctx, tx, id, r)
@@ -146,8 +148,8 @@ func revise(ctx context.Context, tx pgx.Tx, id int, r Registration) error {
 	batch.Queue(`
 		update conesweep_data.sweeps
 		set revision = revision + 1, plan = $2, code_version = $3, total = $4, trace_stride = $6, submitted_at = now(),
-		    predates_scaled = false, fresh_since = case when $5 then clock_timestamp() else fresh_since end
-		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh, min(cmp.Or(r.TraceEvery, noTrace), noTrace))
+		    steps = $7, first_plan = null, predates_scaled = false, fresh_since = case when $5 then clock_timestamp() else fresh_since end
+		where id = $1`, id, r.Plan, r.CodeVersion, r.Total, r.Fresh, min(cmp.Or(r.TraceEvery, noTrace), noTrace), r.firstSteps())
 	batch.Queue(`
 		insert into conesweep_data.former_runs select sweep_id, run_id from conesweep_data.links where sweep_id = $1
 		on conflict do nothing`, id)

@@ -16,7 +16,7 @@ import (
 const (
 	plainFormat   = 1
 	chainedFormat = 2 // adds `start: previous`
-	latestFormat  = 3 // adds diagnose
+	latestFormat  = 3 // adds diagnose, several tolerances and tunings
 )
 
 // largeFile is the size from which a plan states a file's size, so that Decode can refuse to fetch it.
@@ -35,6 +35,7 @@ type storedPlan struct {
 	Time       time.Duration    `json:"nanoseconds"`
 	TraceEvery int              `json:"trace_every"`
 	Diagnose   bool             `json:"diagnose,omitempty"`
+	Tuning     *storedTuning    `json:"tuning,omitempty"`
 }
 
 // storedEntry is a setting or a subject.
@@ -48,6 +49,7 @@ type storedEntry struct {
 	Start       []float64          `json:"start,omitempty"`
 	RandomStart bool               `json:"random_start,omitempty"`
 	Seeded      bool               `json:"seeded,omitempty"`
+	Tolerance   float64            `json:"tolerance,omitempty"`
 	// Previous is set for `start: previous`: the place of the subject before, from 1, or 0 if there is none.
 	Previous *int `json:"previous,omitempty"`
 	// DriverScaling says that the word under scaling is the driver's axis, and not the method's own parameter.
@@ -77,15 +79,18 @@ func (p *Plan) Encode() (plan []byte, files map[string][]byte, err error) {
 	}
 	for _, s := range p.Subjects {
 		entry := e.entry(s.Family, s.Label, s.Params)
-		entry.Start, entry.RandomStart, entry.Seeded = s.Start.Point, s.Start.Random, s.Seeded
+		entry.Start, entry.RandomStart, entry.Seeded, entry.Tolerance = s.Start.Point, s.Start.Random, s.Seeded, s.Tolerance
 		if s.Chained() {
 			stored.Format, entry.Previous = chainedFormat, &s.link.before
 		}
 		stored.Subjects = append(stored.Subjects, entry)
 	}
 	stored.Files = e.files
-	if p.Diagnose {
-		stored.Format, stored.Diagnose = latestFormat, true
+	if p.Tuning != nil {
+		stored.Tuning = e.tuning(p.Tuning)
+	}
+	if p.Diagnose || p.Tuning != nil || slices.ContainsFunc(p.Subjects, func(s *Subject) bool { return s.Tolerance > 0 }) {
+		stored.Format, stored.Diagnose = latestFormat, p.Diagnose
 	}
 	plan, err = json.Marshal(stored)
 	return plan, e.texts, err
@@ -177,7 +182,7 @@ func Decode(plan []byte, fetch func(digest string) ([]byte, error)) (*Plan, erro
 	}
 	for _, e := range stored.Subjects {
 		params, start := e.params(files), solver.Start{Random: e.RandomStart, Point: e.Start}
-		s := &Subject{Family: e.Name, Label: e.Label, Params: params, Start: start, Seeded: e.Seeded, key: known.key(e.Name, params, start)}
+		s := &Subject{Family: e.Name, Label: e.Label, Params: params, Start: start, Seeded: e.Seeded, Tolerance: e.Tolerance, key: known.key(e.Name, params, start)}
 		if e.Previous != nil {
 			if err := s.follow(*e.Previous, p.Subjects); err != nil {
 				return nil, err
@@ -186,6 +191,11 @@ func Decode(plan []byte, fetch func(digest string) ([]byte, error)) (*Plan, erro
 		p.Subjects = append(p.Subjects, s)
 	}
 	p.number()
+	if stored.Tuning != nil {
+		if err := stored.Tuning.decode(p); err != nil {
+			return nil, err
+		}
+	}
 	return p, nil
 }
 

@@ -67,7 +67,7 @@ func entryFields(n yamlfile.Node, what, nameKey string, more ...string) (name st
 }
 
 func (r *reader) algorithmEntry(n yamlfile.Node) ([]named[Setting], error) {
-	name, fields, err := entryFields(n, "an algorithm entry", "name", "label", scalingAxis)
+	name, fields, err := entryFields(n, "an algorithm entry", "name", "label", scalingAxis, "search")
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,12 @@ func (r *reader) algorithmEntry(n yamlfile.Node) ([]named[Setting], error) {
 	if err != nil {
 		return nil, err
 	}
-	points, _, err := r.readGrid(n, fields, methodOwner(algorithm))
+	o := methodOwner(algorithm)
+	points, _, err := r.readGrid(n, fields, o)
+	if err != nil {
+		return nil, err
+	}
+	box, err := readSearch(fields["search"], &o)
 	if err != nil {
 		return nil, err
 	}
@@ -91,11 +96,16 @@ func (r *reader) algorithmEntry(n yamlfile.Node) ([]named[Setting], error) {
 	if fields["label"].Exists() {
 		shown = varying(points)
 	}
+	shown = slices.DeleteFunc(shown, func(name string) bool { return slices.ContainsFunc(box, func(s side) bool { return s.name == name }) })
+	describe := sampleNamer(fields["sample"], &o)
 	var settings []named[Setting]
 	for _, given := range points {
-		s, err := r.setting(algorithm, given, describe(label, given, shown))
+		s, err := r.setting(algorithm, withDefaults(given, box, &o), describe(label, given, shown))
 		if err != nil {
 			return nil, n.At(err)
+		}
+		if box != nil {
+			r.boxes[s] = box
 		}
 		settings = append(settings, named[Setting]{identity{s.key, label}, s})
 	}

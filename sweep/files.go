@@ -19,6 +19,7 @@ type reader struct {
 	contents map[contentUse][]byte
 	bytes    int // of all the files
 	digests  digests
+	boxes    map[*Setting][]side // of the settings whose entries have a search
 }
 
 type fileUse struct {
@@ -36,6 +37,7 @@ type contentUse struct {
 func newReader(dir string) *reader {
 	return &reader{
 		dir: dir, files: map[fileUse]*solver.File{}, paths: map[*solver.File]string{}, contents: map[contentUse][]byte{}, digests: digests{},
+		boxes: map[*Setting][]side{},
 	}
 }
 

@@ -22,7 +22,7 @@ func TestAxes(t *testing.T) {
 		"scaling: [none, Auto], params: {n: 2}":                          "n=2 scaling=none|n=2 scaling=auto",
 		"params: {scaling: [none, auto]}, exclude: {scaling: none}":      "scaling=auto",
 		"together: {n: [1, 2], scaling: [auto, none]}":                   "n=1 scaling=auto|n=2 scaling=none",
-		"sample: {points: 1, params: {scaling: [auto]}}":                 "scaling=auto",
+		"sample: {points: 2, params: {shift: {from: 0, to: 1}}}":         "#1|#2",
 		"together: {n: [1, 2], shift: [3, 4]}":                           "n=1 shift=3|n=2 shift=4",
 		"together: [{n: 1, shift: [3, 4]}, {shift: 5, n: 2}]":            "n=1 shift=3|n=1 shift=4|n=2 shift=5",
 		"params: {n: [1, 2], shift: [3, 4]}, exclude: {n: 2, shift: 3}":  "n=1 shift=3|n=1 shift=4|n=2 shift=4",

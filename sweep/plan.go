@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"sort"
 
 	"github.com/conesweep/conesweep/solver"
@@ -26,6 +27,8 @@ type Plan struct {
 	TraceEvery int
 	// Diagnose says that each run gets a [solver.Diagnosis].
 	Diagnose bool
+	// Tuning is nil unless the plan is one. Its runs are then numbered in the order in which they were asked for.
+	Tuning *Tuning
 
 	firstInstance []int64 // of each subject, and then the number of instances
 }
@@ -50,6 +53,8 @@ type Subject struct {
 	Params solver.Settings
 	Start  solver.Start
 	Seeded bool
+	// Tolerance takes the place of the plan's if the spec has several, and is otherwise 0.
+	Tolerance float64
 
 	key  Key
 	link chainLink
@@ -77,11 +82,17 @@ type Run struct {
 	SettingIndex int
 	SubjectIndex int
 	Seed         int64 // 0 unless Subject.Seeded
+	Number       int64 // of its instance
 	Limits       solver.Limits
 }
 
 // Len is the number of runs.
-func (p *Plan) Len() int64 { return p.Instances() * int64(len(p.Settings)) }
+func (p *Plan) Len() int64 {
+	if p.Tuning != nil {
+		return int64(len(p.Tuning.picks))
+	}
+	return p.Instances() * int64(len(p.Settings))
+}
 
 // Instances is the number of instances: subjects, times seeds where they take one.
 func (p *Plan) Instances() int64 { return p.firstInstance[len(p.Subjects)] }
@@ -89,8 +100,15 @@ func (p *Plan) Instances() int64 { return p.firstInstance[len(p.Subjects)] }
 // Run returns run i, for 0 <= i < Len().
 func (p *Plan) Run(i int64) Run {
 	instance, setting := i/int64(len(p.Settings)), int(i%int64(len(p.Settings)))
+	if p.Tuning != nil {
+		setting, instance = int(p.Tuning.picks[i][0]), p.Tuning.picks[i][1]
+	}
 	subject := sort.Search(len(p.Subjects), func(s int) bool { return p.firstInstance[s+1] > instance })
-	run := Run{Setting: p.Settings[setting], Subject: p.Subjects[subject], SettingIndex: setting, SubjectIndex: subject, Limits: p.Limits}
+	run := Run{Setting: p.Settings[setting], Subject: p.Subjects[subject], SettingIndex: setting, SubjectIndex: subject, Number: instance}
+	run.Limits = p.LimitsOn(run.Subject)
+	if p.Tuning != nil {
+		run.Limits = p.Tuning.capped(run.Limits, p.Tuning.picks[i][2])
+	}
 	if run.Subject.Seeded {
 		run.Seed = p.Seeds.At(instance - p.firstInstance[subject])
 	}
@@ -164,8 +182,17 @@ func (d digests) write(w io.Writer, param string, value solver.Value) {
 // ParamsJSON returns the parameters as a JSON object.
 func (s *Setting) ParamsJSON() []byte { return paramsJSON(s.Params, nil) }
 
-// ParamsJSON returns the parameters as a JSON object, with "start" if that is not the problem's own.
+// ParamsJSON returns the parameters as a JSON object, with "start" if that is not the problem's own, and with
+// "tolerance" if the spec has several.
 func (s *Subject) ParamsJSON() []byte {
+	params := s.Params
+	if name := "tolerance"; s.Tolerance > 0 {
+		if params.Has(name) {
+			name = "limits.tolerance"
+		}
+		params = solver.Settings{name: solver.Number(s.Tolerance)}
+		maps.Copy(params, s.Params)
+	}
 	var start json.RawMessage
 	switch {
 	case s.Chained():
@@ -175,7 +202,7 @@ func (s *Subject) ParamsJSON() []byte {
 	case s.Start.Point != nil:
 		start, _ = json.Marshal(s.Start.Point) // it is finite
 	}
-	return paramsJSON(s.Params, start)
+	return paramsJSON(params, start)
 }
 
 func paramsJSON(params solver.Settings, start json.RawMessage) []byte {

@@ -69,6 +69,30 @@ func readSample(n yamlfile.Node, o *owner) ([]axis, error) {
 	return zip(n, columns)
 }
 
+// sampleNamer returns [describe] for an entry with a sample, which has been read. The points of that get a number in
+// place of their values.
+func sampleNamer(n yamlfile.Node, o *owner) func(name string, params solver.Settings, shown []string) string {
+	if !n.Exists() {
+		return describe
+	}
+	fields, _ := n.Fields("sample", "points", "params", "method", "seed")
+	pairs, _ := fields["params"].Pairs("")
+	var sampled []string
+	for _, pair := range pairs {
+		param, _ := o.find(pair)
+		sampled = append(sampled, param.Name)
+	}
+	numbers := map[string]int{}
+	return func(name string, params solver.Settings, shown []string) string {
+		point := describe("", params, sampled)
+		if numbers[point] == 0 {
+			numbers[point] = len(numbers) + 1
+		}
+		fixed := slices.DeleteFunc(slices.Clone(shown), func(param string) bool { return slices.Contains(sampled, param) })
+		return numbered(describe(name, params, fixed), numbers[point])
+	}
+}
+
 // readSide returns the map from [0, 1) to one side of the box, which is a range or a list of values.
 func readSide(pair yamlfile.Pair, o *owner) (func(float64) solver.Value, error) {
 	param, err := o.find(pair)
@@ -76,14 +100,8 @@ func readSide(pair yamlfile.Pair, o *owner) (func(float64) solver.Value, error) 
 		return nil, err
 	}
 	if items := pair.Value.Items(); pair.Value.IsList() && len(items) > 0 && param.Kind != solver.KindReal {
-		values := make([]solver.Value, len(items))
-		for i, item := range items {
-			values[i], err = readValue(item, param)
-			if err != nil {
-				return nil, err
-			}
-		}
-		return func(t float64) solver.Value { return values[int(t*float64(len(values)))] }, nil
+		values, err := readChoices(items, param)
+		return func(t float64) solver.Value { return values[int(t*float64(len(values)))] }, err
 	}
 	if !pair.Value.IsMap() {
 		return nil, pair.Value.Errorf("give the sampled range of %s as {from: A, to: B}", param.Name)

@@ -3,12 +3,9 @@ package sweep
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/conesweep/conesweep/internal/textfile"
@@ -44,7 +41,7 @@ func Parse(path string, text []byte) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields, err := root.Fields("the spec", "name", "algorithms", "instances", "seeds", "limits", "trace", "diagnose")
+	fields, err := root.Fields("the spec", "name", "algorithms", "instances", "seeds", "limits", "trace", "diagnose", "tune")
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +67,8 @@ func Parse(path string, text []byte) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.Limits, err = readLimits(fields["limits"])
+	var tolerances []float64
+	p.Limits, tolerances, err = r.readLimits(fields["limits"])
 	if err != nil {
 		return nil, err
 	}
@@ -89,9 +87,16 @@ func Parse(path string, text []byte) (*Plan, error) {
 	linkChains(p.Subjects)
 	fillScaling(p.Settings)
 	r.distinguish(p)
+	if len(p.Subjects)*len(tolerances) > maxPoints {
+		return nil, tooManyPoints(fields["limits"])
+	}
+	p.Subjects = atTolerances(p.Subjects, tolerances)
 	p.number()
 	if p.Instances() > maxRuns/int64(len(p.Settings)) {
 		return nil, root.Errorf("%d settings on %d instances are more than the limit of %d runs; split the sweep", len(p.Settings), p.Instances(), maxRuns)
+	}
+	if err := r.readTuning(root, fields["tune"], p); err != nil {
+		return nil, err
 	}
 	return p, nil
 }
@@ -175,55 +180,6 @@ func readSeedRange(n yamlfile.Node) (Seeds, error) {
 		return Seeds{}, n.Errorf("%d seeds are more than the limit of %d runs; split the sweep", to-from+1, maxRuns)
 	}
 	return Seeds{From: from, Count: to - from + 1}, nil
-}
-
-var limitParams = []solver.Param{
-	solver.Real("tolerance", solver.DefaultLimits().Tolerance, solver.Above(0), ""),
-	{
-		Name: "criterion", Kind: solver.KindChoice, Default: solver.Word(string(solver.DefaultLimits().Criterion)),
-		Choices: []string{string(solver.Scaled), string(solver.Relative), string(solver.Absolute)},
-	},
-	solver.Integer("iterations", solver.DefaultLimits().Iterations, 0, maxIterations, ""),
-}
-
-func readLimits(n yamlfile.Node) (solver.Limits, error) {
-	limits := solver.DefaultLimits()
-	fields, err := n.Fields("limits", "tolerance", "criterion", "iterations", "time")
-	if err != nil {
-		return limits, err
-	}
-	set := solver.Settings{}
-	for _, param := range limitParams {
-		set[param.Name] = param.Default
-		if field := fields[param.Name]; field.Exists() {
-			set[param.Name], err = readValue(field, param)
-			if err != nil {
-				return limits, err
-			}
-		}
-	}
-	limits.Tolerance, limits.Iterations = set.Real("tolerance"), set.Integer("iterations")
-	limits.Criterion = solver.Criterion(set.Choice("criterion"))
-	if field := fields["time"]; field.Exists() {
-		limits.Time, err = readDuration(field)
-	}
-	return limits, err
-}
-
-// readDuration reads a time such as 90s or 1h30m, or a number of seconds.
-func readDuration(n yamlfile.Node) (time.Duration, error) {
-	text, err := n.Text("time")
-	if err != nil {
-		return 0, err
-	}
-	limit, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(text, " ", "")))
-	if seconds, notNumber := strconv.ParseFloat(strings.TrimSpace(text), 64); notNumber == nil && math.Abs(seconds) < 1e9 {
-		limit, err = time.Duration(seconds*float64(time.Second)), nil
-	}
-	if err != nil || limit <= 0 {
-		return 0, n.Errorf("time must be a positive duration such as 30s, 10m or 1h30m, not %q", text)
-	}
-	return limit, nil
 }
 
 func readTrace(n yamlfile.Node) (every int, err error) {

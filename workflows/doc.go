@@ -11,4 +11,7 @@
 // it when the fleet has room for more batches than one workflow should hold. So
 // no limit of Temporal bounds the sweep, and a long run holds up only the child
 // that waits for it. In Temporal, the children have the workflow type "Shift".
+//
+// A tuning has the same workflow. When its runs are finished, the question for unfinished ranges
+// also lets its search take a step, which adds runs to the stored plan.
 package workflows

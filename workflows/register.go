@@ -27,10 +27,11 @@ func Register(ctx context.Context, store *storage.Store, plan *sweep.Plan, fresh
 		Name:        plan.Name,
 		Spec:        string(plan.Spec),
 		Plan:        encoded,
-		Total:       int(plan.Len()),
+		Total:       int(plan.Total()),
 		Files:       files,
 		CodeVersion: version,
 		TraceEvery:  plan.TraceEvery,
 		Fresh:       fresh,
+		Tuning:      plan.Tuning != nil,
 	})
 }

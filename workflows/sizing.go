@@ -40,6 +40,16 @@ type sizing struct {
 // initialSizing starts with single runs, since any of them may take hours.
 func initialSizing() sizing { return sizing{Window: minWindow, PerRun: longBatchTime, Largest: 1} }
 
+// sizingAfter starts the next runs of a sweep, given how long so many took on the whole fleet. A tuning has many
+// such steps, and if they are short, single runs would cost more to schedule than to compute.
+func sizingAfter(runs int, took time.Duration) sizing {
+	s := initialSizing()
+	if took < segmentTime {
+		s.observe(runs, took)
+	}
+	return s
+}
+
 func (s sizing) segmentTime() time.Duration {
 	return max(segmentTime, time.Duration(s.Window)*timePerPendingBatch)
 }

@@ -51,11 +51,11 @@ func (in sweepInput) withActivityOptions(ctx workflow.Context) workflow.Context 
 	})
 }
 
-// sweepWorkflow works until Postgres says that every position is finished.
+// sweepWorkflow works until Postgres says that every position is finished. A tuning gets more positions with each survey.
 func sweepWorkflow(ctx workflow.Context, in sweepInput) error {
 	ctx = in.withActivityOptions(ctx)
 	c := &children{in: in, handovers: workflow.GetSignalChannel(ctx, handoverSignal)}
-	for !c.full() {
+	for start := initialSizing(); !c.full(); {
 		var unfinished []storage.Span
 		if err := workflow.ExecuteActivity(ctx, activities.SurveyName, in.Sweep).Get(ctx, &unfinished); err != nil {
 			return err
@@ -63,9 +63,11 @@ func sweepWorkflow(ctx workflow.Context, in sweepInput) error {
 		if len(unfinished) == 0 {
 			return nil
 		}
-		if err := c.supervise(ctx, assignment{Backlog: unfinished, Sizing: initialSizing()}); err != nil {
+		began := workflow.Now(ctx)
+		if err := c.supervise(ctx, assignment{Backlog: unfinished, Sizing: start}); err != nil {
 			return err
 		}
+		start = sizingAfter(backlog(unfinished).runs(), workflow.Now(ctx).Sub(began))
 	}
 	return workflow.NewContinueAsNewError(ctx, sweepName, in)
 }

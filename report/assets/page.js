@@ -2,6 +2,9 @@
 
 const collator = new Intl.Collator("en", { numeric: true });
 
+// textOf leaves out a cell's note.
+const textOf = (cell) => (cell.querySelector("a") ?? cell.firstChild)?.textContent ?? "";
+
 // sortBy orders the rows by a column, and the other way on a second click.
 // Cells without a number come last either way.
 function sortBy(table, header) {
@@ -11,7 +14,7 @@ function sortBy(table, header) {
   const numeric = !header.classList.contains("text");
   const keyed = Array.from(table.tBodies[0].rows, (row) => {
     const cell = row.cells[header.cellIndex];
-    const key = cell.dataset.key ?? cell.firstChild?.textContent ?? "";
+    const key = cell.dataset.key ?? textOf(cell);
     return { row, key: numeric ? parseFloat(key) : key };
   });
   keyed.sort(({ key: a }, { key: b }) =>
@@ -22,10 +25,11 @@ function sortBy(table, header) {
 // addFilter puts a box above a table that keeps the rows with all the words typed into it.
 function addFilter(table) {
   const rows = Array.from(table.tBodies[0].rows, (row) => (
-    { row, text: Array.from(row.cells, (cell) => cell.firstChild?.textContent).join(" ").toLowerCase() }));
+    { row, text: Array.from(row.cells, textOf).join(" ").toLowerCase() }));
   const bar = Object.assign(document.createElement("div"), { className: "filter" });
   const input = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter rows", ariaLabel: "Filter rows" });
   const count = document.createElement("output");
+  input.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
   input.addEventListener("input", () => {
     const words = input.value.toLowerCase().split(/\s+/);
     for (const { row, text } of rows) row.hidden = !words.every((word) => text.includes(word));
@@ -36,7 +40,12 @@ function addFilter(table) {
   table.closest(".table").prepend(bar);
 }
 
-for (const table of document.querySelectorAll("table")) {
-  for (const header of table.querySelectorAll("th[scope]")) header.addEventListener("click", () => sortBy(table, header));
-  if (table.tBodies[0].rows.length > 1) addFilter(table);
+// enliven lets the reader sort and filter the tables in a part of the page.
+function enliven(part) {
+  for (const table of part.querySelectorAll("table")) {
+    for (const header of table.querySelectorAll("th[scope]")) header.addEventListener("click", () => sortBy(table, header));
+    if (table.tBodies[0].rows.length > 1) addFilter(table);
+  }
 }
+
+enliven(document);

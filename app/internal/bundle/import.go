@@ -22,8 +22,8 @@ func (b *Bundle) Import(ctx context.Context, store *storage.Store, name string) 
 		return false, err
 	}
 	err = store.Import(ctx, storage.Registration{
-		Name: name, Spec: string(b.plan.Spec), Plan: plan, Total: int(b.plan.Len()), Files: files,
-		CodeVersion: b.manifest.fingerprint(), TraceEvery: b.plan.TraceEvery,
+		Name: name, Spec: string(b.plan.Spec), Plan: plan, Total: int(b.plan.Total()), Files: files,
+		CodeVersion: b.manifest.fingerprint(), TraceEvery: b.plan.TraceEvery, Tuning: b.plan.Tuning != nil,
 	}, func(to *storage.Importer) error { return b.copyRuns(ctx, to) })
 	if errors.Is(err, storage.ErrImportedBefore) || errors.Is(err, storage.ErrNameTaken) && b.cameFrom(ctx, store, name, plan) {
 		return false, nil

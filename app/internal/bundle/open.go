@@ -83,8 +83,8 @@ func (b *Bundle) readPlan(ctx context.Context) error {
 		return ctx.Err()
 	case err != nil:
 		return invalid("%s: %w", planName, err)
-	case b.plan.Len() != int64(b.manifest.Runs):
-		return invalid("%s has %d runs, and %s says %d", planName, b.plan.Len(), manifestName, b.manifest.Runs)
+	case b.plan.Total() != int64(b.manifest.Runs):
+		return invalid("%s has %d runs, and %s says %d", planName, b.plan.Total(), manifestName, b.manifest.Runs)
 	}
 	return nil
 }

@@ -128,6 +128,8 @@ func checkLimits(plan *sweep.Plan) error {
 		return fmt.Errorf("the criterion %.60q is unknown", l.Criterion)
 	case l.Tolerance <= 0 || l.Iterations < 0 || l.Iterations > maxIterations || l.Time <= 0:
 		return fmt.Errorf("no spec has the limits %+v", l)
+	case slices.ContainsFunc(plan.Subjects, func(s *sweep.Subject) bool { return s.Tolerance < 0 }):
+		return errors.New("a tolerance is negative")
 	case plan.TraceEvery < 0 || plan.TraceEvery > math.MaxInt32:
 		return fmt.Errorf("a trace cannot keep one iteration in %d", plan.TraceEvery)
 	}

@@ -64,7 +64,9 @@ func (p *positions) take(r *resultRow) (row storage.ResultRow, err error) {
 
 // sameTask reports whether the plan has the same run at the positions of two rows that it has taken.
 func (p *positions) sameTask(a, b *resultRow) bool {
-	return p.plan.Run(int64(a.Position)).Key() == p.plan.Run(int64(b.Position)).Key()
+	first, _ := p.plan.Run(int64(a.Position)).KeyWithin() // a tuning may cap two copies of an instance differently
+	second, _ := p.plan.Run(int64(b.Position)).KeyWithin()
+	return first == second
 }
 
 func (l *label) matches(name, title, params string) bool {

@@ -285,7 +285,7 @@ tables = {name: pandas.read_parquet(name + ".parquet") for name in ("results", "
 for name, frame in tables.items():
     rows = duckdb.sql(f"select * from '{name}.parquet'")
     assert rows.columns == list(frame.columns) and len(rows.fetchdf()) == len(frame)
-    print(f'("{",".join(frame.columns)}",{len(frame)})'.replace(",maximize", ""))
+    print(f'("{",".join(frame.columns)}",{len(frame)})'.replace(",maximize", "").replace(",diagnosis", ""))
 row = tables["results"].merge(tables["solutions"], on="run_id").set_index("position").loc[0]
 print(row.objective, row.violation, len(row.warnings), row.y[4], row.y[7], json.loads(row.z)[0][:2], row.finished_at.tz, tables["results"].seed.isna().sum())
 print(duckdb.sql("""

@@ -40,17 +40,24 @@ func specFromPlan(plan *sweep.Plan) (spec []byte, files *folder, notes []string)
 	}
 	var text bytes.Buffer
 	fmt.Fprintf(&text, "# The runs of %s, with the input files of this bundle.\nname: %s\nalgorithms:\n", originalSpecName, flow(plan.Name))
-	for _, s := range plan.Settings {
+	searches, tolerances := make([]string, len(plan.Settings)), plan.Tolerances()
+	if plan.Tuning != nil {
+		searches = plan.Tuning.Searches() // the other settings are drawn again
+	}
+	for i, s := range plan.Settings[:len(searches)] {
 		const longestLabel = 200 // that a spec may give
 		label := ""
 		if len(s.Label) <= longestLabel {
 			label = ", label: " + flow(s.Label)
 		}
+		if searches[i] != "" {
+			label += ", search: " + searches[i]
+		}
 		fmt.Fprintf(&text, "  - {name: %s%s, params: %s}\n", flow(s.Algorithm), label, flowParams(s.Params, paths))
 	}
 	text.WriteString("instances:\n")
 	chains := wholeChains(plan)
-	for i, s := range plan.Subjects {
+	for i, s := range plan.Subjects[:len(plan.Subjects)/len(tolerances)] {
 		if s.Chained() && len(chains[i]) != 1 {
 			writeChain(&text, chains[i], paths)
 			continue
@@ -70,11 +77,17 @@ func specFromPlan(plan *sweep.Plan) (spec []byte, files *folder, notes []string)
 	if plan.TraceEvery > 0 {
 		trace = fmt.Sprintf("{every: %d}", plan.TraceEvery)
 	}
-	l := plan.Limits
-	fmt.Fprintf(&text, "seeds: %s\nlimits: {tolerance: %g, criterion: %s, iterations: %d, time: %s}\ntrace: %s\n",
-		seeds, l.Tolerance, l.Criterion, l.Iterations, l.Time, trace)
+	l, tolerance := plan.Limits, flow(tolerances)
+	if len(tolerances) == 1 {
+		tolerance = fmt.Sprint(l.Tolerance)
+	}
+	fmt.Fprintf(&text, "seeds: %s\nlimits: {tolerance: %s, criterion: %s, iterations: %d, time: %s}\ntrace: %s\n",
+		seeds, tolerance, l.Criterion, l.Iterations, l.Time, trace)
 	if plan.Diagnose {
 		text.WriteString("diagnose: true\n")
+	}
+	if plan.Tuning != nil {
+		fmt.Fprintf(&text, "tune: %s\n", plan.Tuning)
 	}
 	return text.Bytes(), files, notes
 }

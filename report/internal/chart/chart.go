@@ -120,13 +120,22 @@ func lettering(size vg.Length, x text.XAlignment, y text.YAlignment) text.Style 
 }
 
 // fit makes a user's text one line of at most a width. It cuts from the middle,
-// since labels tend to differ at their ends.
+// since labels tend to differ at their ends, and between words where it can, so that no number is left in part.
 func fit(words string, size, width vg.Length) string {
 	const longest = 200
 	words = strings.NewReplacer("\ufffe", "\ufffd", "\uffff", "\ufffd").Replace(display.Escape(words)) // XML forbids them
 	letters, style := []rune(words), lettering(size, 0, 0)
 	for kept := min(len(letters), longest) / 2; kept > 0 && style.Width(words) > width; kept-- {
-		words = string(letters[:kept-1]) + "…" + string(letters[len(letters)-kept:])
+		head, tail := string(letters[:kept-1]), string(letters[len(letters)-kept:])
+		if i := strings.LastIndexByte(head, ' '); i > 0 {
+			head = head[:i+1]
+		}
+		if i := strings.IndexByte(tail, ' '); i >= 0 {
+			tail = tail[i:]
+		} else if strings.Contains(string(letters[:len(letters)-kept]), "=") {
+			tail = ""
+		}
+		words = head + "…" + tail
 	}
 	return words
 }

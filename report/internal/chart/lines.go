@@ -39,6 +39,13 @@ type Series struct {
 	Low, High []float64 // of a band around it, if any
 	Breaks    []int     // ascending indexes of points that are not joined to the one before
 	Failed    []float64 // values of X to mark in a strip below the lines
+	Faint     []Series  // single runs that are drawn behind it, with its pen and without marks
+}
+
+// Rule is a named level across a plot. One without a name is not drawn.
+type Rule struct {
+	Name string
+	Y    float64
 }
 
 // Lines is a line plot.
@@ -46,7 +53,7 @@ type Lines struct {
 	Title    string
 	X, Y     Axis
 	Series   []Series
-	Small    bool // one of many, with a single line and no legend
+	Rule     Rule
 	Measured bool // marks stand only at points, and never between them
 }
 
@@ -55,6 +62,10 @@ func (l *Lines) Add(s Series) {
 	if len(s.X)+len(s.Failed) > 0 {
 		l.X.Include(slices.Concat(s.X, s.Failed)...)
 		l.Y.Include(slices.Concat(s.Y, s.Low, s.High)...)
+		for _, faint := range s.Faint {
+			l.X.Include(faint.X...)
+			l.Y.Include(faint.Y...)
+		}
 		l.Series = append(l.Series, s)
 	}
 }
@@ -67,9 +78,6 @@ const (
 
 // Size implements [Panel].
 func (l *Lines) Size() vg.Point {
-	if l.Small {
-		return vg.Point{X: linesWidth / 2, Y: 145}
-	}
 	rows, _ := l.legendShape()
 	return vg.Point{X: linesWidth, Y: 235 + legendRow*vg.Length(rows) + l.stripHeight()}
 }
@@ -87,12 +95,9 @@ func (l *Lines) legendShape() (rows int, width vg.Length) {
 
 func (l *Lines) draw(c draw.Canvas) {
 	c = draw.Crop(c, margin, -2*margin, margin, -margin)
-	p, ticks := plot.New(), 7
-	if l.Small {
-		ticks = 6
-	} else {
-		c.Min.Y += l.drawLegend(c) + margin
-	}
+	const ticks = 7
+	p := plot.New()
+	c.Min.Y += l.drawLegend(c) + margin
 	p.BackgroundColor = nil
 	p.Title.Text, p.Title.Padding = fit(l.Title, textSize, c.Size().X), margin
 	p.Title.TextStyle.Font = lettering(textSize, 0, 0).Font
@@ -141,9 +146,19 @@ func (l strokes) Plot(c draw.Canvas, p *plot.Plot) {
 		return slices.Compact(points)
 	}
 	l.drawStrip(c, toX)
+	if y := toY(l.Y.place(l.Rule.Y)); l.Rule.Name != "" {
+		c.StrokeLine2(draw.LineStyle{Color: color.Gray{0x55}, Width: 0.6}, c.Min.X, y, c.Max.X, y)
+		c.FillText(lettering(smallSize, text.XLeft, text.YBottom), vg.Point{X: c.Min.X + margin, Y: y + 2}, l.Rule.Name)
+	}
 	var pieces []Series
 	for _, s := range l.Series {
 		pieces = append(pieces, s.pieces()...)
+		for _, faint := range s.Faint {
+			stroke, points := s.stroke(), path(faint.X, faint.Y)
+			stroke.Width = 0.4
+			c.StrokeLines(stroke, points)
+			c.DrawGlyphNoClip(draw.GlyphStyle{Color: stroke.Color, Radius: 1.2, Shape: draw.CircleGlyph{}}, points[len(points)-1])
+		}
 	}
 	for _, s := range slices.Backward(pieces) {
 		if s.Low != nil && l.Measured && len(s.X) == 1 { // a band without width
@@ -158,9 +173,6 @@ func (l strokes) Plot(c draw.Canvas, p *plot.Plot) {
 		marks := marked(points, s.Pen, c.Rectangle)
 		if l.Measured {
 			marks = markedPoints(points, s.Pen)
-		}
-		if l.Small && len(points) > 1 { // a single line needs no marks
-			stroke.Dashes, marks = nil, nil
 		}
 		c.StrokeLines(stroke, points)
 		for _, at := range marks {

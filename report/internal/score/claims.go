@@ -14,7 +14,7 @@ const (
 	Unclaimed              // the solver gave up, and the checker found an answer
 )
 
-// Agreement compares the claim with the verdict on this run alone, as the SQL of the store does.
+// Agreement compares the claim with the verdict on this run alone.
 func (r *Run) Agreement() Agreement {
 	alone := *r
 	if alone.Status == Refuted {

@@ -3,6 +3,7 @@ package score
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/conesweep/conesweep/storage"
 )
@@ -28,31 +29,50 @@ func Order(c storage.Curve) (q float64, ok bool) {
 	return math.Log(r[2]/r[1]) / math.Log(r[1]/r[0]), true
 }
 
-// Quartiles are those of several traces at one iteration.
-type Quartiles struct{ Iteration, Low, Median, High float64 }
+// Quartiles are those of several traces at one iteration or time.
+type Quartiles struct{ At, Low, Median, High float64 }
+
+// A Clock says how far a trace has come at a row.
+type Clock struct {
+	At   func(c storage.Curve, row int) float64
+	next func(at float64) float64 // of the points of a band
+}
+
+// The clocks of a trace. Beyond the first iterations, a band keeps ever fewer.
+var (
+	InIterations = Clock{
+		func(c storage.Curve, row int) float64 { return float64(c.Iteration[row]) },
+		func(k float64) float64 { return k + 1 + math.Floor(k/16) },
+	}
+	InSeconds = Clock{
+		func(c storage.Curve, row int) float64 { return min(max(c.Seconds[row], 1e-5), 1e9) },
+		func(t float64) float64 { return 1.08 * t },
+	}
+)
 
 // Band summarizes one column of some traces until three quarters of them have
 // ended. A trace that has ended keeps its last value, so that no run drops out,
-// and NaN counts as infinite. Beyond the first iterations, the band keeps ever fewer.
-func Band(curves []storage.Curve, column func(storage.Curve) []float64) (band []Quartiles) {
+// and NaN counts as infinite.
+func Band(curves []storage.Curve, clock Clock, column func(storage.Curve) []float64) (band []Quartiles) {
 	if len(curves) == 0 {
 		return nil
 	}
-	values := make([]float64, len(curves))
+	values, first := make([]float64, len(curves)), math.Inf(1)
 	for i, c := range curves {
-		values[i] = float64(c.Iteration[len(c.Iteration)-1])
+		values[i], first = clock.At(c, len(c.Iteration)-1), min(first, clock.At(c, 0))
 	}
-	last := int(math.Ceil(Quantile(values, 0.75)))
-	for k := 0; ; k = min(k+1+k/16, last) {
+	slices.Sort(values)
+	last := values[(3*len(values)+3)/4-1]
+	for at := first; ; at = min(clock.next(at), last) {
 		for i, c := range curves {
-			after, _ := slices.BinarySearch(c.Iteration, int32(k+1))
+			after := sort.Search(len(c.Iteration), func(row int) bool { return clock.At(c, row) > at })
 			values[i] = column(c)[max(after-1, 0)]
 			if math.IsNaN(values[i]) {
 				values[i] = math.Inf(1)
 			}
 		}
-		band = append(band, Quartiles{float64(k), Quantile(values, 0.25), Quantile(values, 0.5), Quantile(values, 0.75)})
-		if k == last {
+		band = append(band, Quartiles{at, Quantile(values, 0.25), Quantile(values, 0.5), Quantile(values, 0.75)})
+		if !(at < last) {
 			return band
 		}
 	}

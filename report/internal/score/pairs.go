@@ -33,20 +33,20 @@ func (p Pair) Change(tolerance float64) int {
 // Each run is judged anew, so that one sweep can refute the other's verdict of infeasible.
 func Pairs(a, b *Sweep) (pairs []Pair) {
 	partners := matchSettings(a.Settings, b.Settings)
+	byTolerance := a.Subjects[0].Tolerance > 0 || b.Subjects[0].Tolerance > 0
 	inA := make(map[sweep.Key]*Instance, len(a.Begun))
 	for _, instance := range a.Begun {
-		inA[a.key(instance)] = instance
+		inA[a.key(instance, byTolerance)] = instance
 	}
 	for _, instance := range b.Begun {
-		other := inA[b.key(instance)]
+		other := inA[b.key(instance, byTolerance)]
 		if other == nil {
 			continue
 		}
 		both := Instance{Runs: slices.Concat(other.Runs, instance.Runs)}
-		both.judge(b.Limits)
+		both.judge(b.LimitsOn(b.Subjects[instance.Subject]))
 		before, after := both.Runs[:len(other.Runs)], both.Runs[len(other.Runs):]
 		for i := range after {
-			bySetting := func(r Run, setting int) int { return r.Setting - setting }
 			if j, found := slices.BinarySearchFunc(before, partners[after[i].Setting], bySetting); found {
 				pairs = append(pairs, Pair{instance, &before[j], &after[i]})
 			}
@@ -55,9 +55,14 @@ func Pairs(a, b *Sweep) (pairs []Pair) {
 	return pairs
 }
 
-// key names an instance by its content: it is that of a run without a method or limits.
-func (s *Sweep) key(instance *Instance) sweep.Key {
-	return sweep.Run{Setting: new(sweep.Setting), Subject: s.Subjects[instance.Subject], Seed: instance.Seed}.Key()
+// key names an instance by its content: it is that of a run without a method or limits. Where a sweep has
+// several tolerances, that is part of it.
+func (s *Sweep) key(instance *Instance, byTolerance bool) sweep.Key {
+	run := sweep.Run{Setting: new(sweep.Setting), Subject: s.Subjects[instance.Subject], Seed: instance.Seed}
+	if byTolerance {
+		run.Limits.Tolerance = s.LimitsOn(run.Subject).Tolerance
+	}
+	return run.Key()
 }
 
 // matchSettings gives each setting of b its partner in a, or -1: the one with the same

@@ -5,14 +5,17 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/conesweep/conesweep/internal/paired"
 )
 
 // Standing is how one setting did on the complete instances.
 type Standing struct {
 	Tally
 	Setting int
-	Rank    int // from 1; ties share one
-	Worse   int // runs that ended at a worse minimum
+	Rank    int  // from 1; ties share one
+	Worse   int  // runs that ended at a worse minimum
+	Tied    bool // it is not listed first, but the instances cannot tell it from the one that is
 }
 
 // Ranking puts first the settings that solved most instances, so that declining
@@ -38,6 +41,7 @@ func (s *Sweep) Ranking() []Standing {
 			ranking[i].Rank = ranking[i-1].Rank
 		}
 	}
+	s.markTies(ranking)
 	return ranking
 }
 
@@ -47,7 +51,7 @@ func compareStandings(a, b Standing) int {
 	return cmp.Or(cmp.Compare(b.Solved, a.Solved), cmp.Compare(float32(-b.Seconds()), float32(-a.Seconds())))
 }
 
-// Interval is a 95% percentile interval.
+// Interval is a 95% interval.
 type Interval struct{ Low, High float64 }
 
 // Intervals are those of a setting's three figures.
@@ -60,25 +64,28 @@ func (s *Sweep) Resamples() int {
 }
 
 // Bootstrap draws the complete instances with replacement. Every setting gets
-// the same draws, on every call.
+// the same draws, on every call. The share gets Wilson's interval instead.
 func (s *Sweep) Bootstrap(setting int) Intervals {
+	var all Tally
 	terms := make([]Tally, len(s.Complete))
 	for i, instance := range s.Complete {
 		terms[i].Add(&instance.Runs[setting])
+		all.merge(&terms[i])
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	var shares, seconds, iterations []float64
+	var seconds, iterations []float64
 	for range s.Resamples() {
 		var t Tally
 		for range terms {
 			t.merge(&terms[random.IntN(len(terms))])
 		}
 		if t.Applicable > 0 {
-			shares, seconds, iterations = append(shares, t.Share()), append(seconds, t.Seconds()), append(iterations, t.Iterations())
+			seconds, iterations = append(seconds, t.Seconds()), append(iterations, t.Iterations())
 		}
 	}
 	central := func(values []float64) Interval { return Interval{Quantile(values, 0.025), Quantile(values, 0.975)} }
-	return Intervals{central(shares), central(seconds), central(iterations)}
+	low, high := paired.Wilson(all.Solved, all.Applicable)
+	return Intervals{Interval{low, high}, central(seconds), central(iterations)}
 }
 
 // Step says that a setting solved a Share of the instances within Ratio times the least cost.

@@ -4,6 +4,7 @@ package score
 
 import (
 	"math"
+	"slices"
 
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
@@ -40,7 +41,8 @@ func (r *Run) Measured() bool { return r.Applicable() && r.Status != solver.Stat
 
 // Instance is one problem with its finished runs, in the order of their settings.
 type Instance struct {
-	Subject int // an index into the plan's
+	Number  int64 // in the plan
+	Subject int   // an index into the plan's
 	Seed    int64
 	Runs    []Run
 	Best    float64 // of the objectives of its kkt runs; NaN if it has none
@@ -58,29 +60,63 @@ type Sweep struct {
 
 // Gather judges the outcomes that read yields, in the order of their positions.
 func Gather(plan *sweep.Plan, read func(each func(storage.Outcome)) error) (*Sweep, error) {
-	s, current := &Sweep{Plan: plan}, -1
+	s, byNumber, room := &Sweep{Plan: plan}, map[int64]*Instance{}, 0
 	err := read(func(o storage.Outcome) {
-		planned := plan.Run(int64(o.Position))
-		if number := o.Position / len(plan.Settings); number != current {
-			room := len(plan.Settings)
-			if current >= 0 { // a bundle may have one run each of many instances, under many settings
-				room = len(s.Begun[len(s.Begun)-1].Runs)
-			}
-			current = number
-			s.Begun = append(s.Begun, &Instance{Subject: planned.SubjectIndex, Seed: planned.Seed, Runs: make([]Run, 0, room)})
+		if int64(o.Position) >= plan.Len() { // a tuning has grown since its plan was read
+			return
 		}
-		instance := s.Begun[len(s.Begun)-1]
+		planned := plan.Run(int64(o.Position))
+		instance := byNumber[planned.Number]
+		if instance == nil {
+			instance = &Instance{Number: planned.Number, Subject: planned.SubjectIndex, Seed: planned.Seed, Runs: make([]Run, 0, room)}
+			if plan.Tuning == nil { // the runs of an instance come together
+				clear(byNumber)
+			}
+			byNumber[planned.Number], s.Begun = instance, append(s.Begun, instance)
+		}
 		instance.Runs = append(instance.Runs, Run{Outcome: o, Setting: planned.SettingIndex})
+		room = len(instance.Runs) // a bundle may have one run each of many instances, under many settings
 		s.Finished++
 	})
 	for _, instance := range s.Begun {
-		instance.judge(plan.Limits)
+		if plan.Tuning != nil {
+			slices.SortFunc(instance.Runs, func(a, b Run) int { return a.Setting - b.Setting })
+		}
+		instance.judge(plan.LimitsOn(plan.Subjects[instance.Subject]))
 		if len(instance.Runs) == len(plan.Settings) {
 			s.Complete = append(s.Complete, instance)
 		}
 	}
 	return s, err
 }
+
+// Among returns some distinct settings as a sweep of their own, on those instances that they have all finished
+// and that pass a test. Its plan does not number the runs.
+func (s *Sweep) Among(settings []int, keep func(*Instance) bool) *Sweep {
+	plan := *s.Plan
+	plan.Settings = nil
+	for _, setting := range settings {
+		plan.Settings = append(plan.Settings, s.Settings[setting])
+	}
+	part := &Sweep{Plan: &plan}
+	for _, instance := range s.Begun {
+		shared := *instance
+		shared.Runs = nil
+		for place, setting := range settings {
+			if i, found := slices.BinarySearchFunc(instance.Runs, setting, bySetting); found {
+				shared.Runs = append(shared.Runs, instance.Runs[i])
+				shared.Runs[len(shared.Runs)-1].Setting = place
+			}
+		}
+		if len(shared.Runs) == len(settings) && len(settings) > 0 && keep(instance) {
+			part.Begun, part.Finished = append(part.Begun, &shared), part.Finished+len(settings)
+		}
+	}
+	part.Complete = part.Begun
+	return part
+}
+
+func bySetting(r Run, setting int) int { return r.Setting - setting }
 
 func (in *Instance) judge(limits solver.Limits) {
 	feasible := false

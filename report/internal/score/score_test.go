@@ -125,7 +125,7 @@ func TestAllRunsFailed(t *testing.T) {
 	s := scored(t, []outcome{stalled, crashed}, []outcome{ended(solver.StatusFritzJohn, 2), ended(solver.StatusDiverged, 5)})
 	expectRanking(t, s, "1. auto 0/2 63 630", "1. ipm 0/2 63 630")
 	expectProfiles(t, s, nil, nil)
-	if got := s.Bootstrap(0); got.Share != (Interval{}) || math.Abs(got.Iterations.Low-630)+math.Abs(got.Iterations.High-630) > 1e-9 {
+	if got := s.Bootstrap(0); got.Share.Low != 0 || math.Abs(got.Share.High-1.96*1.96/(2+1.96*1.96)) > 1e-4 || math.Abs(got.Iterations.Low-630)+math.Abs(got.Iterations.High-630) > 1e-9 {
 		t.Errorf("got the intervals %v", got)
 	}
 }
@@ -210,7 +210,7 @@ func TestOrder(t *testing.T) {
 }
 
 func TestBandDropsNoRun(t *testing.T) {
-	got := Band([]storage.Curve{curve(1, 8), curve(1, 4, math.NaN()), curve(1, 6, 2, 1)}, func(c storage.Curve) []float64 { return c.Residual })
+	got := Band([]storage.Curve{curve(1, 8), curve(1, 4, math.NaN()), curve(1, 6, 2, 1)}, InIterations, func(c storage.Curve) []float64 { return c.Residual })
 	if want := []Quartiles{{0, 5, 6, 7}, {1, 5, 8, math.Inf(1)}, {2, 4.5, 8, math.Inf(1)}}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -43,6 +43,9 @@ func (t Tally) Share() float64 { return float64(t.Solved) / float64(t.Applicable
 // Seconds is the shifted geometric mean of the charged times.
 func (t Tally) Seconds() float64 { return TimeShift * math.Expm1(t.logSeconds/float64(t.Applicable)) }
 
+// Level is the logarithm of the shifted Seconds, apart from a constant.
+func (t Tally) Level() float64 { return t.logSeconds / float64(t.Applicable) }
+
 // Iterations is the shifted geometric mean of the charged iterations.
 func (t Tally) Iterations() float64 {
 	return IterationShift * math.Expm1(t.logIterations/float64(t.Applicable))

@@ -3,6 +3,7 @@
 package table
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
@@ -69,10 +70,12 @@ func Groups(columns []Column) (groups []Group) {
 
 // Cell is one field. The zero Cell is empty.
 type Cell struct {
-	Text  string
-	Note  string // a lesser remark, such as an interval
-	value float64
-	exact bool // value is the number that Text rounds
+	Text   string
+	Note   string // a lesser remark, such as an interval
+	Link   string // where a click on a page leads
+	Choice string // the value of a box to tick beside it
+	value  float64
+	exact  bool // value is the number that Text rounds
 }
 
 // Text returns a cell of text.
@@ -83,6 +86,12 @@ func Number(value float64, text string) Cell { return Cell{Text: text, value: va
 
 // Count returns a cell with an integer.
 func Count(n int) Cell { return Text(strconv.Itoa(n)) }
+
+// To returns the cell with a link.
+func (c Cell) To(link string) Cell {
+	c.Link = link
+	return c
+}
 
 // Key is what a cell sorts by, in JavaScript's spelling, unless that is its text.
 func (c Cell) Key() string {
@@ -98,6 +107,14 @@ func spell(v float64, digits int) string {
 		return "Infinity"
 	}
 	return strconv.FormatFloat(v, 'g', digits, 64)
+}
+
+// AddLinked appends a row in which the cells without a link of their own get one.
+func (t *Table) AddLinked(link string, cells ...Cell) {
+	for i := range cells {
+		cells[i].Link = cmp.Or(cells[i].Link, link)
+	}
+	t.Add(cells...)
 }
 
 // Add appends a row.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/storage"
 )
 
 // A larger variable is shown by its first rows and columns.
@@ -20,11 +21,7 @@ const (
 // WriteText prints the verdict, the variables and the outputs, and of a stored run also the trace and
 // what its solver printed.
 func (a Run) WriteText(out io.Writer) error {
-	table := display.NewTable(out, display.Left(""), display.Left(""))
-	a.AddIdentity(table)
-	a.addVerdict(table)
-	a.addEffort(table)
-	if err := table.Flush(); err != nil {
+	if err := a.writeVerdict(out); err != nil {
 		return err
 	}
 	if a.Result.Diagnosis != nil {
@@ -47,6 +44,29 @@ func (a Run) WriteText(out io.Writer) error {
 		}
 	}
 	return writeValues(out, a.values())
+}
+
+func (a Run) writeVerdict(out io.Writer) error {
+	table := display.NewTable(out, display.Left(""), display.Left(""))
+	a.AddIdentity(table)
+	a.addVerdict(table)
+	a.addEffort(table)
+	return table.Flush()
+}
+
+// Parts spells a run for the live page, which shows its warnings, its trace and its output apart.
+func Parts(stored *storage.StoredRun) (verdict, diagnosis, solution string) {
+	a, result := Run(*stored), *stored.Result
+	a.Result, result.Warnings = &result, nil
+	var parts [3]strings.Builder // which cannot fail
+	_ = a.writeVerdict(&parts[0])
+	if result.Diagnosis != nil {
+		_ = writeDiagnosis(&parts[1], result.Diagnosis)
+	}
+	if result.Point != nil {
+		_ = writeValues(&parts[2], a.values())
+	}
+	return parts[0].String(), parts[1].String(), parts[2].String()
 }
 
 // writePrinted indents what a solver printed, so that no line of it passes for one of ours.

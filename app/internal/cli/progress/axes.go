@@ -15,6 +15,9 @@ import (
 
 // DescribeSize counts the runs, method settings and instances of a plan.
 func DescribeSize(plan *sweep.Plan) string {
+	if t := plan.Tuning; t != nil {
+		return fmt.Sprintf("a search for the least %s, in at most %s on %s", t.Goal, display.Count(t.Budget, "run"), display.Count(plan.Instances(), "instance"))
+	}
 	return fmt.Sprintf("%s, %s on %s", display.Count(plan.Len(), "run"),
 		display.Count(len(plan.Settings), "method setting"), display.Count(plan.Instances(), "instance"))
 }
@@ -63,7 +66,9 @@ func PrintAxes(out io.Writer, plan *sweep.Plan) error {
 		methods.add(setting.Algorithm, setting.Params)
 	}
 	unseeded := 0
-	for _, subject := range plan.Subjects {
+	tolerances := plan.Tolerances()
+	subjects := plan.Subjects[:len(plan.Subjects)/len(tolerances)]
+	for _, subject := range subjects {
 		families.add(subject.Family, subject.Params)
 		if !subject.Seeded {
 			unseeded++
@@ -78,15 +83,25 @@ func PrintAxes(out io.Writer, plan *sweep.Plan) error {
 	table := display.NewTable(out, display.Left(""), display.Right(""), display.Left(""))
 	table.Row("method settings", strconv.Itoa(len(plan.Settings)), "")
 	methods.addRows(table)
-	table.Row("instance settings", strconv.Itoa(len(plan.Subjects)), "")
+	if plan.Tuning != nil {
+		for i, search := range plan.Tuning.Searches() {
+			if search != "" {
+				table.Row("  search of "+plan.Settings[i].Label, "", search)
+			}
+		}
+	}
+	table.Row("instance settings", strconv.Itoa(len(subjects)), "")
 	families.addRows(table)
+	if len(tolerances) > 1 {
+		table.Row("tolerances", strconv.Itoa(len(tolerances)), "")
+	}
 	table.Row("seeds", fmt.Sprint(plan.Seeds.Count), seedNote)
-	table.Row("runs", fmt.Sprint(plan.Len()), "")
+	table.Row("runs", fmt.Sprint(plan.Total()), "")
 	if err := table.Flush(); err != nil {
 		return err
 	}
 	limits := plan.Limits
-	_, err := fmt.Fprintf(out, "\nEach run: %s tolerance %g, at most %s and %s.\n",
-		limits.Criterion, limits.Tolerance, display.Count(limits.Iterations, "iteration"), limits.Time)
+	_, err := fmt.Fprintf(out, "\nEach run: %s tolerance %s, at most %s and %s.\n",
+		limits.Criterion, strings.ReplaceAll(strings.Trim(fmt.Sprint(tolerances), "[]"), " ", " or "), display.Count(limits.Iterations, "iteration"), limits.Time)
 	return err
 }

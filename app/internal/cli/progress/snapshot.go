@@ -12,6 +12,7 @@ import (
 
 	"github.com/conesweep/conesweep/app/internal/cli/hint"
 	"github.com/conesweep/conesweep/internal/display"
+	"github.com/conesweep/conesweep/report"
 	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/storage"
 )
@@ -29,11 +30,11 @@ const (
 // Snapshot is a sweep and its fleet at one moment.
 type Snapshot struct {
 	storage.Progress
-	workers    []liveWorker
-	running    []runningRun // the longest running first
-	rate       float64      // runs a second, over a recent window
-	comparison []storage.Comparison
-	warnings   []storage.Warning
+	workers  []liveWorker
+	running  []runningRun // the longest running first
+	rate     float64      // runs a second, over a recent window
+	summary  *report.Summary
+	warnings []storage.Warning
 }
 
 func (s *Snapshot) sampled() bool { return s.Finished > exactRuns }
@@ -77,12 +78,8 @@ func TakeSnapshot(ctx context.Context, store *storage.Store, name string, compar
 	} else {
 		s.warnings, err = store.Warnings(ctx, sweep)
 	}
-	switch {
-	case err != nil || !compare:
-	case s.sampled():
-		s.comparison, err = store.CompareSample(ctx, sweep, sampleRuns)
-	default:
-		s.comparison, err = store.Compare(ctx, sweep)
+	if err == nil && compare {
+		s.summary, err = report.Summarize(ctx, store, s.Progress, exactRuns)
 	}
 	return s, err
 }
@@ -102,10 +99,10 @@ func (s *Snapshot) add(w storage.Worker) {
 	}
 }
 
-// PrintText prints the snapshot for a person.
+// PrintText prints the snapshot for a person. It must have been taken with compare.
 func (s *Snapshot) PrintText(out io.Writer, hints hint.Commands) error {
 	fmt.Fprintf(out, "Sweep %s is %s: %d of %s, %d computed, %d reused.\nSubmitted: %s\n", display.Escape(s.Name),
-		State(s.Progress), s.Finished, display.Count(s.Total, "run"), s.Computed, s.Reused, LocalTime(s.SubmittedAt))
+		s.State(), s.Finished, display.Count(s.Total, "run"), s.Computed, s.Reused, LocalTime(s.SubmittedAt))
 	if s.Imported {
 		fmt.Fprintln(out, ImportedNote)
 	}
@@ -114,10 +111,10 @@ func (s *Snapshot) PrintText(out io.Writer, hints hint.Commands) error {
 			return err
 		}
 	}
-	if err := cmp.Or(PrintOutcome(out, s.Progress, s.comparison), PrintWarnings(out, s.warnings)); err != nil || !s.sampled() {
+	if err := cmp.Or(s.summary.WriteText(out), PrintWarnings(out, s.warnings)); err != nil || !s.sampled() || len(s.warnings) == 0 {
 		return err
 	}
-	_, err := fmt.Fprintln(out, "The table is of a sample of the runs, as are any counts of claims and warnings; the views summary and results have them all.")
+	_, err := fmt.Fprintln(out, "The warnings are counted on a sample of the runs; the view results has them all.")
 	return err
 }
 
@@ -181,7 +178,7 @@ func (s *Snapshot) PrintJSON(out io.Writer) error {
 		Sampled     bool                  `json:"warnings_sampled"`
 		Imported    bool                  `json:"imported,omitzero"`
 	}{
-		s.Name, State(s.Progress), s.SubmittedAt, s.Total, s.Finished, s.Computed, s.Reused, s.Solved, s.Errors, s.ByStatus,
+		s.Name, s.State(), s.SubmittedAt, s.Total, s.Finished, s.Computed, s.Reused, s.Solved, s.Errors, s.ByStatus,
 		s.rate, eta, s.workers, s.running, append([]storage.Notice{}, s.Notices...), warningCounts(s.warnings), s.sampled(), s.Imported,
 	})
 	if err == nil {
@@ -192,17 +189,6 @@ func (s *Snapshot) PrintJSON(out io.Writer) error {
 
 // ImportedNote is what a reader must know of an imported sweep.
 const ImportedNote = "The sweep is imported. The verdicts that came with it were not checked here."
-
-// State is done, cancelled or unfinished.
-func State(progress storage.Progress) string {
-	switch {
-	case progress.Done():
-		return "done"
-	case progress.Cancelled:
-		return "cancelled"
-	}
-	return "unfinished"
-}
 
 // LocalTime spells a moment in the local time zone.
 func LocalTime(moment time.Time) string { return moment.Local().Format(time.DateTime) }

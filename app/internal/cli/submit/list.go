@@ -32,7 +32,7 @@ func listCommand() *cobra.Command {
 				table := display.NewTable(cmd.OutOrStdout(), display.Left("sweep"), display.Left("state"), display.Right("runs"),
 					display.Right("finished"), display.Right("solved"), display.Right("errors"), display.Left("submitted"))
 				for _, p := range sweeps {
-					state := progress.State(p)
+					state := p.State()
 					if p.Imported {
 						state += ", imported"
 					}

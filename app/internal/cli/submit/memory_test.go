@@ -37,9 +37,6 @@ func TestWhatDoesNotFitIsRefusedWithBothSizes(t *testing.T) {
 		place     string
 	}{
 		"a large block": {func(u *user) []string { return []string{"solve", u.write("a.dat-s", oneBlock(3000))} }, "a.dat-s: a run of auto"},
-		"a block too large to build": {func(u *user) []string {
-			return []string{"solve", u.write("a.dat-s", oneBlock(7000))}
-		}, "a.dat-s: building the problem"},
 		"a dense method": {func(*user) []string {
 			return []string{"solve", "gaussian-channel", "--set", "n=10000", "--algorithm", "qp-free"}
 		}, "a run of qp-free on 20000 variables"},

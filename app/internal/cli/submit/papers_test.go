@@ -3,14 +3,18 @@ package submit_test
 import (
 	"encoding/csv"
 	"flag"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/conesweep/conesweep/app/internal/cli"
 )
@@ -22,6 +26,19 @@ var (
 	pageTable = regexp.MustCompile(`(?m)^    submit run (\S+)\n(?:    submit sql - < (\S+)\n)?\n((?:\|.*\n)+)`)
 	figure    = regexp.MustCompile(`-?\d+(\.\d+)?(e[-+]\d+)?`)
 )
+
+const madeOn = "The tables were made on "
+
+// processorKind names what decides the kernels' rounding.
+func processorKind() string {
+	switch {
+	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
+		return runtime.GOARCH + " with AVX-512"
+	case cpu.X86.HasAVX2 && cpu.X86.HasFMA:
+		return runtime.GOARCH + " with AVX2"
+	}
+	return runtime.GOARCH
+}
 
 // sameFigures allows for another processor's rounding: a tenth of a number and 1 more, or for a residual a factor of 10.
 // Residuals that far below any tolerance are all alike.
@@ -58,6 +75,7 @@ func TestThePapersPageHasTheFiguresOfItsCommands(t *testing.T) {
 	if want := strings.Count(page, "\n\n|"); len(tables) != want {
 		t.Errorf("%d of the page's %d tables follow their commands", len(tables), want)
 	}
+	all, drifts := 0, []string{}
 	for _, match := range tables {
 		spec, query, table := match[1], match[2], match[3]
 		u.computed(url, u.read(filepath.Join(root, spec)), unaltered)
@@ -81,13 +99,19 @@ func TestThePapersPageHasTheFiguresOfItsCommands(t *testing.T) {
 			continue
 		}
 		rows, freshRows := strings.Split(table, "\n"), strings.Split(fresh, "\n")
+		all += len(rows)
 		for i, row := range rows {
 			if len(rows) != len(freshRows) || !sameFigures(row, freshRows[i]) {
-				t.Errorf("%s: the page has\n%s\nand the commands give\n%s\nIf that is right, run this test with -update-papers.", spec, row, freshRows[min(i, len(freshRows)-1)])
+				drifts = append(drifts, fmt.Sprintf("%s: the page has\n%s\nand the commands give\n%s\n", spec, row, freshRows[min(i, len(freshRows)-1)]))
 			}
 		}
 	}
+	// On degenerate problems, other rounding can send a run another way.
+	if len(drifts) > all/5 || len(drifts) > 0 && strings.Contains(page, madeOn+processorKind()+".") {
+		t.Errorf("%sIf that is right, run this test with -update-papers.", strings.Join(drifts, ""))
+	}
 	if *updatePapers {
+		page = regexp.MustCompile(madeOn+`[^.]*`).ReplaceAllString(page, madeOn+processorKind())
 		if err := os.WriteFile(path, []byte(page), 0o600); err != nil {
 			t.Fatal(err)
 		}

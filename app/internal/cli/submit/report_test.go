@@ -67,7 +67,7 @@ func TestReportWritesEachFormatByItsEnding(t *testing.T) {
 	in := func(name string) string { return filepath.Join(dir, name) }
 	u.output("report", "small", "-o", in("r.HTML"), "-o", in("r.md"), "-o", in("r.tex"), "-o", in("r.csv"), "--plots", in("new/plots"))
 	for name, want := range map[string]string{
-		"r.HTML": "ranks first, with 3 of 3 instances solved", "r.md": "| auglag | 100%", "r.tex": `\toprule`, "r.csv": "10,auto,3,3,0,",
+		"r.HTML": ", with 3 of 3 instances solved", "r.md": "| auglag | 100%", "r.tex": `\toprule`, "r.csv": "10,auto,3,3,0,",
 		"new/plots/profile-time.svg": "auglag</text>", "new/plots/profile-time.pdf": "%PDF-",
 	} {
 		contains(t, u.read(in(name)), want)

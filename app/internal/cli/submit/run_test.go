@@ -51,7 +51,7 @@ func (u *user) stored(name string, verdicts ...solver.Status) (spec string) {
 // storedRuns registers a sweep of at least three runs, and stores these as its first.
 func (u *user) storedRuns(name string, runs ...storage.Run) (spec string) {
 	u.t.Helper()
-	spec = u.write("spec.yaml", fmt.Sprintf("name: %q\nalgorithms: [panics]\ninstances: [gaussian-channel]\nseeds: {from: 1, to: %d}\n",
+	spec = u.write("spec.yaml", fmt.Sprintf("name: %q\nalgorithms: [{name: panics, label: my method}]\ninstances: [gaussian-channel]\nseeds: {from: 1, to: %d}\n",
 		name, max(3, len(runs))))
 	plan, err := sweep.Load(spec)
 	if err != nil {

@@ -20,14 +20,18 @@ import (
 	"github.com/conesweep/conesweep/app/internal/stack"
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/internal/retry"
+	"github.com/conesweep/conesweep/report"
 	"github.com/conesweep/conesweep/storage"
 	"github.com/conesweep/conesweep/workflows"
 )
 
+// Past exactOutcome runs, the closing table is of a sample, so that it takes little memory.
+const exactOutcome = 200_000
+
 // finalProgressTimeout bounds the last query for the progress of an interrupted sweep.
 const finalProgressTimeout = 3 * time.Second
 
-// submission is one `submit run`, `resume` or `retry`, once its services are up.
+// submission is one `submit run`, `tune`, `resume` or `retry`, once its services are up.
 type submission struct {
 	*connect.Clients
 	cfg      config.Config
@@ -36,6 +40,7 @@ type submission struct {
 	grant    activities.Grant // the programs of the spec that the command was given
 	again    string           // how to continue after an interruption, if not with resume
 	out      io.Writer
+	json     io.Writer       // takes the outcome of a tuning in place of the text, unless it is nil
 	meter    *progress.Meter // standard error
 	hints    hint.Commands
 	began    time.Time
@@ -86,6 +91,7 @@ func (s *submission) run(ctx context.Context, registered storage.Sweep) error {
 	case s.detach:
 		return s.leaveToWorkers(ctx, registered)
 	default:
+		fmt.Fprintf(s.meter, "To watch it in a browser: %s\n", s.hints.Command("serve"))
 		if err := s.compute(ctx, registered); err != nil {
 			return s.explain(ctx, registered, err)
 		}
@@ -104,8 +110,8 @@ func (s *submission) leaveToWorkers(ctx context.Context, registered storage.Swee
 	if s.noWorkerPolls(ctx) {
 		s.askForWorkers()
 	}
-	fmt.Fprintf(s.out, "Sweep %s is submitted. To see how far it is:\n  %s\n",
-		display.Escape(registered.Name), s.hints.Command("status", registered.Name))
+	fmt.Fprintf(s.out, "Sweep %s is submitted. To see how far it is, here or in a browser:\n  %s\n  %s\n",
+		display.Escape(registered.Name), s.hints.Command("status", registered.Name), s.hints.Command("serve"))
 	return nil
 }
 
@@ -197,7 +203,7 @@ func (s *submission) conclude(ctx context.Context, registered storage.Sweep) err
 	if standing.Imported {
 		fmt.Fprintln(s.out, progress.ImportedNote)
 	}
-	comparison, err := s.Store.Compare(ctx, registered)
+	summary, err := report.Summarize(ctx, s.Store, standing, exactOutcome)
 	if err != nil {
 		return err
 	}
@@ -205,13 +211,19 @@ func (s *submission) conclude(ctx context.Context, registered storage.Sweep) err
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(progress.PrintOutcome(s.out, standing, comparison), progress.PrintWarnings(s.out, warnings)); err != nil {
+	if err := cmp.Or(summary.WriteText(s.out), progress.PrintWarnings(s.out, warnings)); err != nil {
 		return err
 	}
-	fmt.Fprintf(s.out, "\nTo look further (the views are summary, results, outputs, variables, traces and solutions):\n  %s\n  %s\n",
+	if s.json != nil {
+		if err := summary.WriteJSON(s.json); err != nil {
+			return err
+		}
+	}
+	fmt.Fprintf(s.out, "\nTo look further (the views are summary, results, outputs, variables, traces, solutions and diagnoses):\n  %s\n  %s\n  %s\n",
+		s.hints.Command("serve"),
 		s.hints.Query("select setting, instance, solved, runs, mean_iterations from summary", standing.Name, ""),
 		s.hints.Command("show", "RUN_ID"))
-	if standing.Errors > 0 {
+	if standing.Errors > 0 && (standing.Steps == 0 || standing.Solved == 0) { // a search is expected to try settings that crash
 		return fmt.Errorf("%s ended in error. To see why:\n  %s\nTo compute them again:\n  %s", display.Count(standing.Errors, "run"),
 			s.hints.Query("select setting, instance, seed, message from results", standing.Name, " and status = 'error'"),
 			s.continuing().Command("retry", standing.Name))

@@ -36,7 +36,7 @@ Exit status: 0 done, whatever the verdicts; 1 a failure, or runs in error;
 	}
 	config.AddFlags(root.PersistentFlags())
 	root.AddCommand(
-		runCommand(start), listCommand(), statusCommand(), showCommand(), sqlCommand(),
+		runCommand(start), tuneCommand(start), listCommand(), statusCommand(), serveCommand(), showCommand(), sqlCommand(),
 		reportCommand(), compareCommand(), replayCommand(), diagnoseCommand(), exportCommand(), importCommand(),
 		solveCommand(), checkCommand(), algorithmsCommand(), familiesCommand(), stackCommand(start),
 		cancelCommand(), resumeCommand(start), retryCommand(start), deleteCommand(), grantCommand(),

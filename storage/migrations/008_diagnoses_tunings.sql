@@ -38,3 +38,8 @@ comment on column diagnoses.point is 'strict_minimum, minimum for one that may n
 comment on column diagnoses.accuracy is 'The estimated error of the refined point that was examined.';
 comment on column diagnoses.conflict is 'For an infeasible run, constraints that have no solution together.';
 comment on column diagnoses.message is 'Why something cannot be told, or empty.';
+
+-- The plan of a tuning grows. first_plan is the one that was registered, once that is no longer plan.
+alter table conesweep_data.sweeps
+    add steps      integer not null default 0,
+    add first_plan bytea;
