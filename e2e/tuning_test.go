@@ -69,7 +69,7 @@ func TestATuningIsContinuedSharedAndPasted(t *testing.T) {
 
 	s.write("pasted.yaml", tunedProblems+"algorithms:\n"+outcome.Entry)
 	s.submit("run", "pasted.yaml")
-	s.expect(`select bool_and(params = '`+string(outcome.Best)+`') from results where sweep = 'pasted'`, "t")
+	s.expect(`select bool_and(params = '`+string(outcome.Best)+`') from results where sweep = 'pasted'`, "true")
 	if reused := 30 - s.status("pasted").Computed; reused < heldOut {
 		t.Errorf("the pasted entry reused %d runs", reused)
 	}

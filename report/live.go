@@ -19,7 +19,7 @@ import (
 // Every link repeats the query parameter token of its request.
 type Live struct {
 	Store *storage.Store
-	// Describe spells the parts of a run. It is required.
+	// Describe spells the parts of a run, and is required. Each line of the first two is a name, a space and a value.
 	Describe func(*storage.StoredRun) (verdict, diagnosis, solution string)
 }
 

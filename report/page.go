@@ -38,7 +38,7 @@ type section struct {
 	Empty       string // stands in for the rest if there are no blocks
 }
 
-// block is a figure, a table or a listing, or on the live page also a form, some links or a meter.
+// block is a figure, a table or a listing, or on the live page also a form, some facts or links, or a meter.
 type block struct {
 	Heading string
 	Folded  bool
@@ -47,6 +47,7 @@ type block struct {
 	Total   int // the rows of which Table has some
 	Code    string
 	Form    *form
+	Facts   [][2]string // names and values
 	Links   []anchor
 	Meter   *storage.Progress
 }

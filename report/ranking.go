@@ -61,7 +61,7 @@ func (s *study) rankingLead() string {
 	case first.Solved == 0:
 		return fmt.Sprintf("No setting solved any of the %s.", display.Count(len(s.Complete), "instance"))
 	case len(tied) > 0:
-		return fmt.Sprintf("There is no clear winner. %s is ahead, with %s solved, but these instances cannot tell it from %s.", name, solved, rivals)
+		return fmt.Sprintf("There is no clear winner. %s is ahead, with %s solved, but these instances do not show that it is better than %s.", name, solved, rivals)
 	}
 	return fmt.Sprintf("%s ranks first, with %s solved.", name, solved)
 }
@@ -91,7 +91,7 @@ func (s *study) rankingSection(ranking *table.Table) section {
 	case len(s.Settings) == 1:
 		out.Title = "Summary"
 	case slices.ContainsFunc(s.standings, func(other score.Standing) bool { return other.Tied }):
-		out.Intro += " A tie is a setting that a paired comparison cannot tell from the first."
+		out.Intro += " A tie is a setting that a paired comparison does not show to be worse than the first."
 	}
 	out.addTable("", ranking, len(s.standings))
 	return out

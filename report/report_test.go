@@ -97,7 +97,7 @@ func TestOddSweepsAreReported(t *testing.T) {
 		"all failed": {all(solver.StatusDiverged, math.NaN()), "No setting solved any of the 60 instances."},
 		"overflowed": {all(solver.StatusDiverged, math.Inf(1)), "No setting solved any"},
 		"all n/a":    {all(solver.StatusNotApplicable, math.NaN()), "No run has failed."},
-		"all tied":   {all(solver.StatusKKT, 0), "with 60 of 60 instances solved, but these instances cannot tell it from 2 other settings"},
+		"all tied":   {all(solver.StatusKKT, 0), "with 60 of 60 instances solved, but these instances do not show that it is better than 2 other settings"},
 		"running": {func(planned sweep.Run, run *storage.Run) {
 			if run.Position < 7 {
 				invented(planned, run)

@@ -34,7 +34,7 @@ func taking(factor func(solver.Settings) float64) func(sweep.Run, *storage.Run) 
 
 func TestTheLuckiestOfASampleIsNoWinner(t *testing.T) {
 	r := newSite(t).report(sampledSpec, taking(func(solver.Settings) float64 { return 1 }))
-	contains(t, text(t, r.WriteMarkdown), "There is no clear winner", "cannot tell it from 59 other settings", "chosen from 60 settings",
+	contains(t, text(t, r.WriteMarkdown), "There is no clear winner", "better than 59 other settings", "chosen from 60 settings",
 		"| method | beta | c1 | gamma0 | sigma0 | tau |", `| stabilized-sqsdp \#60 | 0.`)
 }
 
@@ -83,14 +83,16 @@ func TestATuningTellsWhichParameterMatters(t *testing.T) {
 	var entrants []sweep.Entrant
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
-		weighty, idle := random.Float64(), random.Float64()
+		weighty := random.Float64()
+		idle := math.Abs(weighty-0.5) + 0.3*random.Float64() // it goes with the cost, but adds nothing
 		entrants = append(entrants, sweep.Entrant{
 			Opening: 1 + math.Abs(weighty-0.5) + 0.05*random.Float64(), Searched: solver.Settings{"weighty": solver.Number(weighty), "idle": solver.Number(idle)},
 		})
 	}
 	var low, high float64
-	weighty, idle := effectOf("weighty", entrants), effectOf("idle", entrants)
-	if _, err := fmt.Sscanf(weighty.cheapest, "%g to %g", &low, &high); err != nil || low > 0.5 || high < 0.5 || weighty.share < 0.6 || idle.share > 0.1 {
-		t.Errorf("got %+v and %+v", weighty, idle)
+	found := effects(entrants)
+	weighty, idle := found[0], found[1]
+	if _, err := fmt.Sscanf(weighty.cheapest, "%g to %g", &low, &high); err != nil || weighty.name != "weighty" || low < 0.35 || high > 0.65 || weighty.share < 0.6 || idle.share > 0.1 {
+		t.Errorf("%s has %.2f, at %s, and the other %.2f", weighty.name, weighty.share, weighty.cheapest, idle.share)
 	}
 }

@@ -7,13 +7,11 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/conesweep/conesweep/internal/display"
 	"github.com/conesweep/conesweep/report/internal/chart"
 	"github.com/conesweep/conesweep/report/internal/score"
 	"github.com/conesweep/conesweep/report/internal/table"
-	"github.com/conesweep/conesweep/solver"
 	"github.com/conesweep/conesweep/sweep"
 )
 
@@ -83,7 +81,7 @@ func (s *study) tuning(ctx context.Context) (section, error) {
 	out := section{ID: "tuning", Title: "Tuning", Lead: s.tuningVerdict(), Empty: "No race has begun yet.",
 		Intro: fmt.Sprintf("The goal is %s. Settings meet the instances in one order, and drop out when they fall behind. "+
 			"A cost is a geometric mean in which a failure is charged the limit, also where a cap cut the run short. "+
-			"The effect of a parameter is the share of the differences in rank, on the first instances, that goes with it alone.", s.Tuning.Goal)}
+			"The effect of a parameter is the share of the differences in rank, on the first instances, that it explains beside the others.", s.Tuning.Goal)}
 	if s.race.Best < 0 {
 		return out, nil
 	}
@@ -149,63 +147,4 @@ func (s *study) entrantsTable() *table.Table {
 		}, valueCells(e.Searched, names)...)...)
 	}
 	return t
-}
-
-// effectsTable rates each searched parameter of each entry, the weightiest first.
-func (s *study) effectsTable() *table.Table {
-	byEntry := map[int][]sweep.Entrant{}
-	for _, e := range s.race.Entrants {
-		byEntry[e.Entry] = append(byEntry[e.Entry], e)
-	}
-	t := &table.Table{Columns: slices.Concat(table.Texts("method", "parameter"), table.Numbers("", "effect", "default"), table.Texts("cheapest values"))}
-	for _, entry := range slices.Sorted(maps.Keys(byEntry)) {
-		var effects []effect
-		for _, name := range byEntry[entry][0].Searched.Names() {
-			effects = append(effects, effectOf(name, byEntry[entry]))
-		}
-		slices.SortStableFunc(effects, func(a, b effect) int { return cmp.Compare(b.share, a.share) })
-		for _, e := range effects {
-			t.Add(table.Text(s.whole.Settings[entry].Label), table.Text(e.name), cell(e.share, percent),
-				table.Text(s.whole.Settings[entry].Params[e.name].String()), table.Text(e.cheapest))
-		}
-	}
-	return t
-}
-
-type effect struct {
-	name, cheapest string
-	share          float64
-}
-
-// effectOf goes by ranks, so that the charges for failures do not drown all else.
-func effectOf(name string, entrants []sweep.Entrant) effect {
-	const numericClasses, noticeable = 5, 0.05
-	var costs, numbers []float64
-	for _, e := range entrants {
-		costs, numbers = append(costs, e.Opening), append(numbers, e.Searched[name].Number())
-	}
-	slices.Sort(costs)
-	slices.Sort(numbers)
-	classes, ranks, words := make([]int, len(entrants)), make([]float64, len(entrants)), []string{}
-	members, sums := map[int][]solver.Value{}, map[int]float64{}
-	for i, e := range entrants {
-		value := e.Searched[name]
-		if value.Kind() == solver.KindReal {
-			place, _ := slices.BinarySearch(numbers, value.Number())
-			classes[i] = -1 - place*numericClasses/len(numbers)
-		} else if classes[i] = slices.Index(words, value.String()); classes[i] < 0 {
-			classes[i], words = len(words), append(words, value.String())
-		}
-		rank, _ := slices.BinarySearch(costs, e.Opening)
-		ranks[i], members[classes[i]] = float64(rank), append(members[classes[i]], value)
-		sums[classes[i]] += ranks[i]
-	}
-	found := effect{name: name, share: score.Explained(classes, ranks), cheapest: none}
-	if found.share >= noticeable {
-		mean := func(class int) float64 { return sums[class] / float64(len(members[class])) }
-		best := members[slices.MinFunc(classes, func(a, b int) int { return cmp.Compare(mean(a), mean(b)) })]
-		slices.SortFunc(best, func(a, b solver.Value) int { return cmp.Compare(a.Number(), b.Number()) })
-		found.cheapest = strings.Join(slices.Compact([]string{best[0].String(), best[len(best)-1].String()}), " to ")
-	}
-	return found
 }

@@ -1,11 +1,13 @@
 package sweep
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/conesweep/conesweep/internal/race"
 	"github.com/conesweep/conesweep/solver"
@@ -27,7 +29,7 @@ type arena struct {
 
 func newArena(p *Plan, results map[int]*solver.Result) *arena {
 	next, t := *p, *p.Tuning
-	next.Tuning, next.Settings, t.picks = &t, slices.Clip(p.Settings), slices.Clip(t.picks)
+	next.Tuning, next.Settings, t.picks = &t, slices.Clip(p.Settings), slices.Clone(t.picks)
 	a := &arena{
 		next: &next, results: results, order: rand.New(rand.NewPCG(uint64(t.seed), 0)).Perm(int(p.Instances())), raced: p.racedInstances(),
 		settings: map[Key]int{}, positions: map[[2]int64]int{}, feasible: map[int]bool{}, digests: digests{},
@@ -104,12 +106,15 @@ func (a *arena) Ask(setting, instance int, ceiling float64) bool {
 			ceiling = 1e9 * max(ceiling, leastTime)
 		}
 		a.next.Settings, a.drawn = append(a.next.Settings, a.drawn...), nil
-		a.positions[key], t.picks = len(t.picks), append(t.picks, pick{key[0], key[1], int64(min(math.Ceil(ceiling), 1e18))})
+		a.positions[key], t.picks = len(t.picks), append(t.picks, pick{key[0], key[1], int64(min(math.Ceil(ceiling), 1e18)), 0})
 		return false
 	}
 	r := a.results[position]
 	if r != nil && slices.Contains([]solver.Status{solver.StatusKKT, solver.StatusUnbounded, solver.StatusFritzJohn}, r.Status) {
 		a.feasible[instance] = true
+	}
+	if at := &t.picks[position]; r != nil && t.Goal == goalTime && at[3] == 0 && r.Status != solver.StatusError && r.Status != solver.StatusTimeLimit {
+		at[3] = int64(r.Elapsed)
 	}
 	return r != nil
 }
@@ -117,13 +122,14 @@ func (a *arena) Ask(setting, instance int, ceiling float64) bool {
 // Cost charges a failure the spec's limit, also if a cap cut it short. Evaluations have no limit, so there the charge is
 // ten for each iteration. A local verdict of infeasible is a failure once another run has refuted it.
 func (a *arena) Cost(setting, instance int) (cost float64, solved bool) {
-	r, limits := a.results[a.positions[[2]int64{int64(setting), int64(a.order[instance])}]], a.next.Limits
+	position := a.positions[[2]int64{int64(setting), int64(a.order[instance])}]
+	r, limits := a.results[position], a.next.Limits
 	solved = r.Status == solver.StatusKKT || r.Status == solver.StatusUnbounded ||
 		r.Status == solver.StatusInfeasible && (r.Scope == solver.Global || !a.feasible[instance])
 	cost, charge := float64(r.Iterations), float64(limits.Iterations)
 	switch e := r.Evaluations; {
 	case a.next.Tuning.Goal == goalTime:
-		cost, charge = r.Elapsed.Seconds(), limits.Time.Seconds()
+		cost, charge = cmp.Or(time.Duration(a.next.Tuning.picks[position][3]), r.Elapsed).Seconds(), limits.Time.Seconds()
 	case a.next.Tuning.Goal == goalEvaluations && e == nil:
 		charge, solved = 10*charge, false
 	case a.next.Tuning.Goal == goalEvaluations:

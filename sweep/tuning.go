@@ -43,8 +43,9 @@ type Tuning struct {
 	concluded bool     // picks has all the runs that the search needs
 }
 
-// pick is a run of a tuning: a setting, an instance, and a cap on its iterations or nanoseconds, or 0.
-type pick [3]int64
+// pick is a run of a tuning: a setting, an instance, a cap on its iterations or nanoseconds or 0, and the nanoseconds that
+// the search took it for or 0. Those are kept, since another sweep may compute the run again, and so change its time.
+type pick [4]int64
 
 // side is the range or the choices of a searched parameter.
 type side struct {

@@ -67,7 +67,7 @@ func (stored *storedTuning) decode(p *Plan) error {
 	}
 	within := func(v, low, high int64) bool { return low <= v && v <= high }
 	stray := func(at pick) bool {
-		return !within(at[0], 0, int64(len(p.Settings))-1) || !within(at[1], 0, p.Instances()-1) || at[2] < 0
+		return !within(at[0], 0, int64(len(p.Settings))-1) || !within(at[1], 0, p.Instances()-1) || min(at[2], at[3]) < 0
 	}
 	if !within(int64(t.Budget), 1, maxBudget) || !within(int64(len(t.boxes)), 1, int64(min(len(p.Settings), maxTunedEntries))) ||
 		!within(p.Instances(), 1, maxTunedInstances) || !(0 <= t.holdout && t.holdout <= 0.9) || slices.ContainsFunc(t.picks, stray) ||

@@ -163,6 +163,16 @@ func TestALargerBudgetContinuesTheSearch(t *testing.T) {
 	}
 }
 
+func TestNewTimesOfItsRunsDoNotUndoATuning(t *testing.T) {
+	race, results := tuned(t, tuningSpec("budget: 300, goal: time"), inBowl)
+	for position, r := range results {
+		r.Elapsed = time.Duration(1+position%7) * time.Second
+	}
+	if again := race.Next.Race(results); again.Holdout == nil || again.Best != race.Best {
+		t.Errorf("setting %d won, and now %d leads", race.Best, again.Best)
+	}
+}
+
 func TestASmallSpaceEndsBeforeTheBudget(t *testing.T) {
 	race, _ := tuned(t, withAlgorithm("search: {damped: [false, true]}")+"seeds: {from: 1, to: 10}\ntune: {goal: iterations, holdout: 0}", func(sweep.Run) float64 { return 7 })
 	if h := race.Holdout; race.Next.Total() != 20 || h.Instances != 0 || h.Better {

@@ -1,4 +1,4 @@
-// Package race searches for the best setting by iterated racing, after López-Ibáñez et al. (2016).
+// Package race searches for the best setting by iterated racing, in the manner of irace.
 //
 // In each race, new settings and the survivors of the last race meet the instances in one fixed order, a few at a time.
 // Those that a paired test shows to be worse than the leader drop out. The next race draws near the survivors.
