@@ -30,6 +30,7 @@ linters:
           files: ["${config-path}/solver/internal/linalg/**", "${config-path}/solver/matrix/**", "!$test"]
           allow:
             - github.com/conesweep/conesweep/solver/internal/linalg/
+            - github.com/conesweep/conesweep/solver/internal/room
             - github.com/conesweep/conesweep/solver/matrix
           deny:
             - {pkg: github.com/conesweep/conesweep/, desc: linear algebra knows nothing of problems}

@@ -15,7 +15,7 @@ import (
 // Grant lets a worker run certain programs for one revision of one sweep. The zero Grant allows nothing.
 type Grant struct {
 	SweepID, Revision int
-	Programs          []string // each identifies a method and its files, by their names and contents
+	Programs          string // each line identifies a method and its files, by their names and contents
 }
 
 // GrantFor allows the programs of a plan, in the sweep that it is registered as. The plan must come from
@@ -24,7 +24,7 @@ func GrantFor(ref storage.Ref, plan *sweep.Plan) Grant {
 	grant := Grant{SweepID: ref.ID, Revision: ref.Revision}
 	for _, t := range toolsOf(plan) {
 		if t.algorithm.Executes {
-			grant.Programs = append(grant.Programs, t.id)
+			grant.Programs += t.id + "\n"
 		}
 	}
 	return grant
@@ -33,7 +33,7 @@ func GrantFor(ref storage.Ref, plan *sweep.Plan) Grant {
 // permits reports whether the worker may use a tool for a sweep.
 func (o *Options) permits(ref storage.Ref, t *tool) bool {
 	return !t.algorithm.Executes || o.AllowPrograms ||
-		o.Grant.SweepID == ref.ID && o.Grant.Revision == ref.Revision && slices.Contains(o.Grant.Programs, t.id)
+		o.Grant.SweepID == ref.ID && o.Grant.Revision == ref.Revision && slices.Contains(strings.Split(o.Grant.Programs, "\n"), t.id)
 }
 
 // toolsOf groups the settings of a plan that run in other processes. It leaves out unknown methods.

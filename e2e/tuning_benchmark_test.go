@@ -70,17 +70,19 @@ func solveRest(b *testing.B, plan *sweep.Plan, results map[int]*solver.Result) m
 	return results
 }
 
-// winner returns the setting of a grid with the fewest iterations on average, where a failure is charged the limit, and that mean.
-func winner(b *testing.B, plan *sweep.Plan) (*sweep.Setting, float64) {
-	means := make([]float64, len(plan.Settings))
+// winner returns the setting of a grid with the fewest iterations on average, where a failure is charged the limit.
+// It also returns that mean, and the geometric one.
+func winner(b *testing.B, plan *sweep.Plan) (best *sweep.Setting, mean, geometric float64) {
+	means, logs := make([]float64, len(plan.Settings)), make([]float64, len(plan.Settings))
 	for position, r := range solveRest(b, plan, map[int]*solver.Result{}) {
 		if r.Status != solver.StatusKKT {
 			r.Iterations = plan.Limits.Iterations
 		}
 		means[position%len(means)] += float64(r.Iterations)
+		logs[position%len(means)] += math.Log(float64(max(r.Iterations, 1)))
 	}
-	least := slices.Min(means)
-	return plan.Settings[slices.Index(means, least)], least / float64(plan.Instances())
+	i, n := slices.Index(means, slices.Min(means)), float64(plan.Instances())
+	return plan.Settings[i], means[i] / n, math.Exp(logs[i] / n)
 }
 
 // BenchmarkTuning sets a tuning beside a sample with ten times its runs, and beside two random searches with as many:
@@ -91,12 +93,12 @@ func BenchmarkTuning(b *testing.B) {
 			costs := map[string][]float64{}
 			for seed := range repetitions {
 				judge := func(name string, s *sweep.Setting) {
-					_, cost := winner(b, task.plan(b, fmt.Sprintf("params: %s", s.ParamsJSON()), 1e6, 200, ""))
-					costs[name] = append(costs[name], cost)
+					_, mean, geometric := winner(b, task.plan(b, fmt.Sprintf("params: %s", s.ParamsJSON()), 1e6, 200, ""))
+					costs[name], costs[name+"-geometric"] = append(costs[name], mean), append(costs[name+"-geometric"], geometric)
 				}
 				sample := func(name, method string, points, instances int) {
 					keys := fmt.Sprintf("sample: {points: %d, method: %s, seed: %d, params: %s}", points, method, seed, task.box)
-					best, _ := winner(b, task.plan(b, keys, 100*seed, instances, ""))
+					best, _, _ := winner(b, task.plan(b, keys, 100*seed, instances, ""))
 					judge(name, best)
 				}
 				sample("sample", "halton", samplePoints, tunedInstances)

@@ -158,7 +158,7 @@ func (r *run) iterate(timed context.Context) (*Result, error) {
 			return r.conclude(finding{StatusDiverged, r.result.Point}, r.notFinite()), nil
 		case r.account().Ended != nil:
 			ended := r.account().Ended
-			return r.judge(timed, stopStatus(ended), ended.Error()), nil
+			return r.judge(timed, stopStatus(ended), ended.Error()), nil //nolint:nilerr // how a method ended is its result
 		case r.result.Iterations >= r.Limits.Iterations:
 			return r.judge(timed, StatusIterationLimit, ""), nil
 		}

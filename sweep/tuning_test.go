@@ -134,6 +134,23 @@ func TestAFastSettingThatFailsDoesNotWin(t *testing.T) {
 	}
 }
 
+func TestASlowerSettingThatSolvesARareInstanceWins(t *testing.T) {
+	for seed := range 4 {
+		race, _ := tuned(t, tuningSpec(fmt.Sprint("budget: 1500, goal: iterations, holdout: 0, seed: ", seed)), func(run sweep.Run) float64 {
+			switch {
+			case run.Setting.Params.Flag("damped"):
+				return 150
+			case run.Seed%15 == 0:
+				return 1e9
+			}
+			return 100
+		})
+		if !race.Next.Settings[race.Best].Params.Flag("damped") {
+			t.Errorf("with the seed %d, the winner fails", seed)
+		}
+	}
+}
+
 func TestSeveralMethodsRaceTogether(t *testing.T) {
 	race, _ := tuned(t, `
 instances: [drawn]

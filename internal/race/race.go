@@ -51,13 +51,14 @@ type Search struct {
 	Survivors []*Entrant // of the last whole race, the best first
 	Defaults  *Entrant   // the best of the entries' defaults
 	Leaders   []*Entrant // after each whole race
-	Runs      int
-	Over      bool // the budget is used, or no new setting is left; otherwise results are missing
+	Over      bool       // the budget is used, or no new setting is left; otherwise results are missing
 
 	Rules
 	arena   Arena
 	random  *rand.Rand
 	entered map[int]bool
+	asked   map[[2]int]bool // by setting and instance
+	tries   map[int]int     // by instance: the races in which it was the hurdle
 }
 
 const (
@@ -77,15 +78,15 @@ func (r Rules) LeastBudget() int {
 
 // Play replays the search against the arena's results.
 func Play(rules Rules, arena Arena) *Search {
-	s := &Search{Rules: rules, arena: arena, random: rand.New(rand.NewPCG(rules.Seed, 1)), entered: map[int]bool{}}
+	s := &Search{Rules: rules, arena: arena, random: rand.New(rand.NewPCG(rules.Seed, 1)), entered: map[int]bool{}, asked: map[[2]int]bool{}, tries: map[int]int{}}
 	for i, entry := range rules.Entries {
 		s.Entrants, s.entered[i] = append(s.Entrants, &Entrant{Setting: i, Entry: i, At: entry.Defaults}), true
 	}
 	field := slices.Clone(s.Entrants)
-	if !s.meet(field, s.depth(0), nil) {
+	if !s.meet(field, s.depth(0), nil, noHurdle) {
 		return s
 	}
-	s.rank(field, s.depth(0))
+	s.rank(field, s.depth(0), noHurdle)
 	s.Defaults, s.Survivors = field[0], field[:min(len(field), kept)]
 	for race := 1; ; race++ {
 		newcomers := s.draw(race)
@@ -100,50 +101,77 @@ func Play(rules Rules, arena Arena) *Search {
 	}
 }
 
+const noHurdle = -1
+
+// hurdle returns an instance that the leader has failed, for all newcomers to try at once. One that solves it would lead,
+// but is seldom the cheapest on the first instances, and would drop out before it got there. After a few races
+// without success, the instance is taken to be beyond them all.
+func (s *Search) hurdle() int {
+	const mostTries = 3
+	leader := s.Survivors[0]
+	for instance := firstMeeting; instance < leader.Met; instance++ {
+		if !s.clears(leader, instance) && s.tries[instance] < mostTries {
+			s.tries[instance]++
+			return instance
+		}
+	}
+	return noHurdle
+}
+
+func (s *Search) clears(e *Entrant, hurdle int) bool {
+	if hurdle == noHurdle {
+		return false
+	}
+	_, solved := s.arena.Cost(e.Setting, hurdle)
+	return solved
+}
+
 // run plays one race, and reports whether it has come to its end. The survivors of the last race are never dropped
 // before it, since they have beaten others on more instances.
 func (s *Search) run(race int, newcomers []*Entrant) bool {
-	last := s.depth(race)
+	last, hurdle := s.depth(race), s.hurdle()
 	for depth := min(firstMeeting, last); ; depth = min(depth+max(2, depth/2), last) {
 		if len(newcomers) == 0 {
 			depth = last
 		}
+		if hurdle < depth {
+			hurdle = noHurdle
+		}
 		field := slices.Concat(s.Survivors, newcomers)
-		if !s.meet(field, depth, s.Survivors) {
+		if !s.meet(field, depth, s.Survivors, hurdle) {
 			return false
 		}
 		for _, e := range field {
 			e.LastRace = race
 		}
-		s.rank(field, depth)
+		s.rank(field, depth, hurdle)
 		if depth == last {
 			s.Survivors = field[:min(len(field), kept)]
 			return true
 		}
 		most := (len(newcomers) + 1) / 2
-		newcomers = slices.DeleteFunc(slices.Clone(field), func(e *Entrant) bool { return e.Race != race || s.loses(e, field[0], depth) })
+		newcomers = slices.DeleteFunc(slices.Clone(field), func(e *Entrant) bool { return e.Race != race || s.loses(e, field[0], depth) && !s.clears(e, hurdle) })
 		newcomers = newcomers[:min(len(newcomers), most)]
 	}
 }
 
-// meet brings some entrants up to so many instances. It reports false if that is beyond the budget, or a result is missing.
-func (s *Search) meet(field []*Entrant, depth int, pacers []*Entrant) bool {
-	runs := s.Runs
-	for _, e := range field {
-		runs += max(0, depth-e.Met)
+// meet brings some entrants up to so many instances, and to the hurdle. It reports false if that is beyond the budget, or a result is missing.
+func (s *Search) meet(field []*Entrant, depth int, pacers []*Entrant, hurdle int) bool {
+	var wanted [][2]int
+	for instance := range max(depth, hurdle+1) {
+		for _, e := range field {
+			if run := [2]int{e.Setting, instance}; (instance < depth || instance == hurdle) && !s.asked[run] {
+				wanted = append(wanted, run)
+			}
+		}
 	}
-	if runs > s.Budget {
+	if len(s.asked)+len(wanted) > s.Budget {
 		s.Over = true
 		return false
 	}
 	known := true
-	for instance := range depth {
-		ceiling := s.ceiling(pacers, instance)
-		for _, e := range field {
-			if instance >= e.Met {
-				known = s.arena.Ask(e.Setting, instance, ceiling) && known
-			}
-		}
+	for _, run := range wanted {
+		s.asked[run], known = true, s.arena.Ask(run[0], run[1], s.ceiling(pacers, run[1])) && known
 	}
 	for _, e := range field {
 		if known && e.Met == 0 && e.Race > 0 {
@@ -153,7 +181,6 @@ func (s *Search) meet(field []*Entrant, depth int, pacers []*Entrant) bool {
 			e.Met = max(e.Met, depth)
 		}
 	}
-	s.Runs = runs
 	return known
 }
 
@@ -185,7 +212,7 @@ func (s *Search) Score(e *Entrant, depth int) (solved int, level float64) {
 }
 
 // rank puts first those that solved most, and among equals the cheapest. In a tie, the earlier stays first.
-func (s *Search) rank(field []*Entrant, depth int) {
+func (s *Search) rank(field []*Entrant, depth, hurdle int) {
 	type score struct {
 		solved int
 		level  float32 // so that rounding breaks no tie
@@ -193,6 +220,9 @@ func (s *Search) rank(field []*Entrant, depth int) {
 	scores := map[*Entrant]score{}
 	for _, e := range field {
 		solved, level := s.Score(e, depth)
+		if s.clears(e, hurdle) {
+			solved++
+		}
 		scores[e] = score{solved, float32(level)}
 	}
 	slices.SortStableFunc(field, func(a, b *Entrant) int {

@@ -101,7 +101,7 @@ func (s *submission) noWorkerPolls(ctx context.Context) bool {
 
 func (s *submission) askForWorkers() {
 	hints := s.hints
-	if len(s.grant.Programs) > 0 {
+	if s.grant.Programs != "" {
 		hints = hints.AllowingPrograms()
 	}
 	fmt.Fprintf(s.meter, "No worker is polling %s for this database. The sweep waits until you start one: %s\n",

@@ -3,6 +3,7 @@ package peers
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -92,7 +93,7 @@ func readEntries(from *bufio.Reader, into *solver.Point) error {
 	}
 	counts := func(v float64, most int) bool { return v >= 1 && v <= float64(most) }
 	for entry := make([]float64, 5); ; {
-		if err := w.fill(entry); err == io.EOF {
+		if err := w.fill(entry); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err

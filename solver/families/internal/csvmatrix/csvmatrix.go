@@ -52,7 +52,7 @@ func (t *Table) matrix(gaps bool) (*Matrix, error) {
 	for i, r := range t.rows {
 		for j := range t.cols {
 			v, ok := parseNumber(r.at(j))
-			if !ok && !(gaps && isGap(r.at(j))) {
+			if !ok && (!gaps || !isGap(r.at(j))) {
 				return nil, t.notANumber(i, j, r.at(j))
 			} else if !ok {
 				v = math.NaN()

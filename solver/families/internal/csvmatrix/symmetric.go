@@ -63,7 +63,7 @@ func (t *Table) text(m *Matrix, i, j int) string {
 // fillTriangle mirrors a square table that is empty on one side of its diagonal.
 func (t *Table) fillTriangle() {
 	var lower, upper bool
-	for i := 0; i < len(t.rows) && !(lower && upper); i++ {
+	for i := 0; i < len(t.rows) && (!lower || !upper); i++ {
 		for j, text := range t.rows[i].cells {
 			lower, upper = lower || (j < i && text != ""), upper || (j > i && text != "")
 		}
