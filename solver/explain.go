@@ -16,7 +16,11 @@ import (
 const (
 	warnUnits    = "the criterion scaled would not give this verdict, which may owe more to the problem's units than to the point: see kkt_scaled"
 	warnBoundary = "the constraints are met only to the tolerance: the point is not strictly inside the cone, so it does not prove that a solution exists"
+	warnIllPosed = "the multipliers are huge and cancel, as they do where no point is strictly feasible: the objective may be far from the optimum, or there may be no solution"
 )
+
+// illPosedSensitivity is ten times more than the built-in families with an interior reach.
+const illPosedSensitivity = 1e5
 
 // warnings lists what a verdict does not promise.
 func (c *Checker) warnings(status Status, limits Limits) (warnings []string) {
@@ -28,7 +32,15 @@ func (c *Checker) warnings(status Status, limits Limits) (warnings []string) {
 	if status == StatusKKT && c.onBoundary() || status == StatusFritzJohn && !c.loaded().Inside() {
 		warnings = append(warnings, warnBoundary)
 	}
+	if status == StatusKKT && c.errors.Sensitivity > illPosedSensitivity && c.curved() && !c.loaded().Inside() {
+		warnings = append(warnings, warnIllPosed)
+	}
 	return warnings
+}
+
+// curved reports whether the problem is more than a linear or quadratic program, which needs no interior.
+func (c *Checker) curved() bool {
+	return !c.problem.Affine || slices.ContainsFunc(c.problem.Layout, func(s matrix.Shape) bool { return !s.Diagonal && s.Order > 1 })
 }
 
 // onBoundary reports whether the problem asks only for a feasible point, and this one is not strictly

@@ -210,3 +210,15 @@ func TestAConflictNamesItsLines(t *testing.T) {
 		}
 	}
 }
+
+// No multiplier exists at the solution of the first family, so any that pass must be huge. The others have an interior.
+func TestHugeMultipliersGetAWarningOnlyWithoutAnInterior(t *testing.T) {
+	for instance, want := range map[string]bool{"no-slater-partition n=6": true, "nearest-correlation n=6": false, "gaussian-channel n=6": false, "truss": false} {
+		for seed := range int64(5) {
+			r := solve(t, newTask(t, "auto", instance, seed))
+			if warned := strings.Contains(strings.Join(r.Warnings, " "), "huge and cancel"); r.Status != solver.StatusKKT || warned != want {
+				t.Errorf("%s, seed %d: %s with the warnings %q", instance, seed, r.Status, r.Warnings)
+			}
+		}
+	}
+}

@@ -8,6 +8,9 @@ type Errors struct {
 	Gap          Worst
 	Stationarity float64
 	Variable     int // whose entry of the Lagrangian's gradient is the worst
+	// Sensitivity is no error. It is by how many times the objective's scale the multipliers say that the optimum
+	// moves, if each term of the constraints changes by its own size.
+	Sensitivity float64
 }
 
 // Largest is the scaled KKT residual.
@@ -52,6 +55,11 @@ func (j *Judge) Measure() (e Errors) {
 	j.spreadImportance(j.objectiveScale)
 	e.Stationarity, e.Variable = j.stationarity()
 	e.Gap = j.gap()
+	for k, x := range j.point.X {
+		if j.curvedScale > 0 {
+			e.Sensitivity += math.Abs(x) * j.adjointTerms[k] / j.curvedScale
+		}
+	}
 	return e
 }
 
