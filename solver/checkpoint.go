@@ -61,6 +61,9 @@ func passTurns(s *State, turns *[]split.Turn) {
 // keepState copies the method's state before a step, which a cancellation would leave half done,
 // and saves a checkpoint if one is due.
 func (r *run) keepState() error {
+	if r.restoredCount != nil { // the evaluations since then have only brought the run back to where it was saved
+		r.count, r.restoredCount = *r.restoredCount, nil
+	}
 	if r.Checkpoint == nil {
 		return nil
 	}
@@ -114,7 +117,7 @@ func (r *run) restore() error {
 	}
 	s.Float(&seconds)
 	passTrace(&s, &r.result.Trace)
-	var count Evaluations
+	var count counter
 	if task, uncounted := strings.CutPrefix(header, uncountedFormat); uncounted {
 		header, r.uncounted = checkpointFormat+task, true
 	} else {
@@ -137,7 +140,7 @@ func (r *run) restore() error {
 	if s.damaged || len(s.data) > 0 || len(r.result.Trace) == 0 {
 		return ErrCheckpoint
 	}
-	r.count = count // without the evaluations that have rebuilt the method
+	r.count, r.restoredCount = count, &count
 	r.began = r.began.Add(-time.Duration(seconds * float64(time.Second)))
 	r.result.Iterations = len(r.result.Trace) - 1
 	r.result.Resumed, r.result.ResumedFrom = true, r.result.Iterations

@@ -96,8 +96,9 @@ type run struct {
 	result   Result // as of the last iterate
 	spare    *Point // takes the next iterate while that is measured
 
-	count     Evaluations
-	uncounted bool // the run began in a release that did not count
+	count         counter
+	restoredCount *counter // that of the checkpoint, until the first step from there
+	uncounted     bool     // the run began in a release that did not count
 
 	began     time.Time // moved back by the time of earlier attempts
 	savedAt   time.Time
@@ -327,7 +328,7 @@ func (r *run) end(status Status, message string) *Result {
 	result.Status, result.Message, result.Elapsed = status, message, r.elapsed()
 	result.Claim, result.Output = Status(account.Claim), account.Output
 	if account.Counted && !r.uncounted {
-		result.Evaluations = new(r.count)
+		result.Evaluations = new(r.count.Evaluations)
 	}
 	if result.Point != nil && result.Scope == "" {
 		result.Scope = Local // after a panic, the problem is not asked again

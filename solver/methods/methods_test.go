@@ -179,3 +179,28 @@ func TestEveryVariantSurvivesOddProblems(t *testing.T) {
 		}
 	})
 }
+
+func TestAResumedRunHasTheSameCounts(t *testing.T) {
+	skipIfShort(t)
+	forEachVariant(t, func(t *testing.T, method string) {
+		for _, instance := range []string{"nearest-correlation n=3", "textbook name=cm", "gaussian-channel n=3"} {
+			task := newTask(t, method, instance, 1)
+			task.Limits.Iterations = 15
+			var checkpoints []solver.Checkpoint
+			whole, err := solver.Solve(t.Context(), task, solver.Options{Checkpoint: func(c solver.Checkpoint) error {
+				checkpoints = append(checkpoints, c)
+				return nil
+			}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, c := range checkpoints {
+				again, err := solver.Solve(t.Context(), task, solver.Options{Resume: c.Data})
+				if err != nil || *again.Evaluations != *whole.Evaluations {
+					t.Errorf("%s, from iteration %d: %+v (%v), want %+v", instance, c.Iteration, again.Evaluations, err, whole.Evaluations)
+					break
+				}
+			}
+		}
+	})
+}
