@@ -10,6 +10,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"time"
 
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/server/common/authorization"
@@ -31,7 +32,8 @@ const (
 	clusterName = "local"
 	storeName   = "memory"
 	// unthrottled is a rate per second that one machine does not reach.
-	unthrottled = 1_000_000
+	unthrottled  = 1_000_000
+	pollInterval = 5 * time.Second
 )
 
 // services are those a sweep needs. The server's own worker service, for
@@ -58,6 +60,11 @@ var tuning = dynamicconfig.StaticClient{
 	dynamicconfig.MatchingPersistenceMaxQPS.Key():          unthrottled,
 	// By default, new tasks are picked up only 20 times a second.
 	dynamicconfig.TransferProcessorMaxPollRPS.Key(): unthrottled,
+
+	// Timers give a dead worker's tasks to another. A queue that misses the notice of a
+	// task finds it at its next poll, which by default can be five minutes away.
+	dynamicconfig.TimerProcessorMaxPollInterval.Key():    pollInterval,
+	dynamicconfig.TransferProcessorMaxPollInterval.Key(): pollInterval,
 }
 
 // Start returns the address of a new, empty server with the default namespace,
