@@ -45,3 +45,25 @@ func TestPreciseStepsResume(t *testing.T) {
 		t.Error("the problem no longer needs precise steps, so this test needs another")
 	}
 }
+
+// On the relaxation of a quadratic assignment problem no feasible Z is definite.
+func TestConjugateDirectionsSpareQRFactorizations(t *testing.T) {
+	dir, _ := references(t, "sdplib")
+	task := newTask(t, "predictor-corrector", filepath.Join(dir, "qap6.dat-s"), 0)
+	task.Limits.Criterion, task.Limits.Tolerance = solver.Relative, 1e-7
+	r := solve(t, task)
+	steps := map[string]int{}
+	for _, iterate := range r.Trace {
+		for _, detail := range iterate.Details {
+			steps[detail.String()]++
+		}
+	}
+	if r.Status != solver.StatusKKT || math.Abs(r.Objective+381.44) > 0.005 || steps["stage=cg"] <= steps["stage=qr"] {
+		t.Errorf("%s at %.9g after %d cg steps and %d qr steps; want kkt at SDPLIB's -381.44, mostly by cg steps",
+			r.Status, r.Objective, steps["stage=cg"], steps["stage=qr"])
+	}
+	task.Limits.Tolerance, task.Limits.Iterations = 1e-10, 32 // far enough for the directions to run out
+	if err := solvertest.CheckMethod(task); err != nil {
+		t.Error(err)
+	}
+}

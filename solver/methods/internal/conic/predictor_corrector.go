@@ -39,7 +39,7 @@ type predictorCorrectorParams struct {
 func (p *predictorCorrectorParams) declare(b *bind.Binder) {
 	b.Either(&p.hkm, "direction", "nt", "hkm", "Nesterov-Todd throughout, or on linear problems without equalities the cheaper HRVW/KSH/M for as long as it is accurate")
 	b.IntegerLimit(&p.patience, "patience", 20, 1, 1_000_000, "the run stops after this many iterations in a row with a primal or dual step below 0.01")
-	b.Flag(&p.precise, "precise", true, "go on with QR factorizations once the Schur matrix is too ill conditioned; for linear problems without equalities")
+	b.Flag(&p.precise, "precise", true, "go on with conjugate directions and QR factorizations once the Schur matrix is too ill conditioned; for linear problems without equalities")
 }
 
 // predictorCorrector has up to three stages, each slower and more accurate than the one before: quick,
@@ -130,19 +130,23 @@ func (m *predictorCorrector) Point() *solver.Point {
 }
 
 func (m *predictorCorrector) State(s *solver.State) {
-	quick, precise := m.quick != nil, m.precise != nil
-	s.Bool(&quick, &precise)
-	s.Int(&m.shortSteps)
+	quick, precise := m.quick != nil, 0 // precise is 0 before that stage, and then 1 more than its tries
+	if m.precise != nil {
+		precise = 1 + m.precise.Tries
+	}
+	s.Bool(&quick)
+	s.Int(&precise, &m.shortSteps)
 	if !quick && m.solver == nil {
 		m.startSolver()
 	}
-	if precise && m.precise == nil {
+	if precise > 0 && m.precise == nil {
 		m.precise = qsdp.NewPrecise(m.solver)
 	}
 	switch {
 	case m.quick != nil:
 		m.quick.State(s)
-	case precise:
+	case precise > 0:
+		m.precise.Tries = precise - 1
 		m.precise.State(s)
 	default:
 		m.solver.State(s)
@@ -168,8 +172,10 @@ func (m *predictorCorrector) Step(ctx context.Context, notes *solver.Notes) erro
 	switch {
 	case m.quick != nil:
 		notes.Text("stage", "hkm")
-	case m.precise != nil:
+	case m.precise != nil && m.precise.Factored():
 		notes.Text("stage", "qr")
+	case m.precise != nil:
+		notes.Text("stage", "cg")
 	default:
 		notes.Text("stage", "nt")
 	}

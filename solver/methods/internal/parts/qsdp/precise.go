@@ -10,18 +10,22 @@ import (
 )
 
 // Precise continues a solve with about twice the digits, at several times the cost of a step. The
-// Schur matrix squares the condition of the scaled operator, so it factors that operator itself; and
+// Schur matrix squares the condition of the scaled operator, so it works with that operator itself; and
 // S and Sigma become too ill conditioned to store, so it keeps their scaling as a product instead.
 // It serves linear problems without equalities: see [Solver.CanBePrecise].
 type Precise struct {
-	s *Solver
+	// Tries is how often conjugate directions may still fail, and leave a step to the dearer QR
+	// factorization. At 0 every step uses that. It belongs in a checkpoint, beside State.
+	Tries int
 
-	places   []int     // where the lower triangles lie in a matrix's Data
-	mirrors  []int     // and their mirror images
-	operator []float64 // the scaled A_k as columns
-	qr       dense.QR
-	packed   []float64
-	center   matrix.Blocks // Lambda
+	s        *Solver
+	operator *scaledOperator
+	search   conjugate
+	factored bool // this step has a QR factorization
+
+	aim, packed []float64     // packed matrices
+	want        []float64     // the part of the dual residual to remove
+	center      matrix.Blocks // Lambda
 
 	largestTerm float64 // of the operator
 }
@@ -36,27 +40,21 @@ func (s *Solver) CanBePrecise() bool {
 
 // NewPrecise returns the continuation of a solver. Call Begin or restore its State before Step.
 func NewPrecise(s *Solver) *Precise {
-	p := &Precise{s: s, center: s.Slack.Clone()}
-	offset := 0
-	for _, block := range s.Slack.Block {
-		n := block.Order
-		for i := range n {
-			if block.Diagonal {
-				p.places, p.mirrors = append(p.places, offset+i), append(p.mirrors, offset+i)
-				continue
-			}
-			for j := range i + 1 {
-				p.places, p.mirrors = append(p.places, offset+i*n+j), append(p.mirrors, offset+j*n+i)
-			}
-		}
-		offset += len(block.Data)
+	const fewVariables = 50 // up to which a QR factorization is no dearer
+	operator, n := newScaledOperator(s), len(s.Point.X)
+	p := &Precise{
+		s: s, operator: operator, center: s.Slack.Clone(),
+		search: conjugate{a: operator, most: n / 3}, // so many cost as much as a QR factorization
+		aim:    make([]float64, len(operator.places)), packed: make([]float64, len(operator.places)), want: make([]float64, n),
+	}
+	if n > fewVariables {
+		p.Tries = 2
 	}
 	for _, terms := range s.problem.Operator.Terms {
 		for _, t := range terms {
 			p.largestTerm = max(p.largestTerm, math.Abs(t.Value))
 		}
 	}
-	p.operator, p.packed = make([]float64, len(p.places)*len(s.Point.X)), make([]float64, len(p.places))
 	return p
 }
 
@@ -97,7 +95,9 @@ func (p *Precise) Step(ctx context.Context) (Progress, error) {
 	}
 	gap := dense.Dot(s.target.Data, s.target.Data)
 	progress := Progress{Barrier: gap / float64(s.order)}
-	p.solveNewton(1)
+	if err := p.solveNewton(ctx, 1, gap, false); err != nil {
+		return progress, err
+	}
 	reach := s.chooseCentering(&progress, gap)
 
 	share := 1 - progress.Centering*progress.Centering
@@ -105,61 +105,64 @@ func (p *Precise) Step(ctx context.Context) (Progress, error) {
 		progress.Centering, share = max(progress.Centering, least), 1
 	}
 	s.aimCorrector(progress)
-	p.solveNewton(share)
+	if err := p.solveNewton(ctx, share, progress.Centering*gap, true); err != nil {
+		return progress, err
+	}
 	progress.PrimalStep, progress.DualStep = s.stepLengths(0.9 + 0.09*reach)
 	return progress, p.advance(progress)
 }
 
-// factor scales the operator and factors it. The Schur matrix serves as its first Gram matrix.
+// Factored reports whether the last step took a QR factorization.
+func (p *Precise) Factored() bool { return p.factored }
+
+// factor prepares the step's solves. The Schur matrix serves as the preconditioner of the conjugate
+// directions, or as the first Gram matrix of the QR factorization.
 func (p *Precise) factor(ctx context.Context) error {
-	s, n := p.s, len(p.s.Point.X)
-	clear(p.operator)
+	s := p.s
 	s.system.M.Reset()
-	rows := p.operator
 	for b, c := range s.cones {
 		c.scale(s.scaledRest.Block[b].Data, s.residual.slack.Block[b].Data)
 		if err := c.addSchur(ctx, s.system.M, &s.schur, b); err != nil {
 			return err
 		}
-		used, err := c.packOperator(ctx, rows, n, &s.schur, s.problem.Operator.Terms[b], b)
-		if err != nil {
-			return err
-		}
-		rows = rows[used*n:]
 	}
-	if !p.qr.Factor(p.operator, len(p.places), n, s.system.M.Dense()) {
-		return ErrBreakdown
+	p.search.reset()
+	p.factored = p.Tries == 0 || !s.system.Factor(s.problem.Jacobian, 0)
+	if p.factored {
+		return p.operator.factor(ctx)
 	}
 	return nil
 }
 
-// pack writes the lower triangles of m to dst, so that inner products are kept.
-func (p *Precise) pack(dst []float64, m matrix.Blocks) {
-	for i, at := range p.places {
-		dst[i] = m.Data[at]
-		if at != p.mirrors[i] {
-			dst[i] *= math.Sqrt2
-		}
-	}
-}
-
-// solveNewton finds the direction for the solver's target that removes a share of the dual residual.
-func (p *Precise) solveNewton(share float64) {
+// solveNewton finds the direction for the solver's target that removes a share of the dual residual. Its
+// defect is small against that share, or against the given gap; less so for a predictor.
+func (p *Precise) solveNewton(ctx context.Context, share, gap float64, final bool) error {
 	s, d := p.s, &p.s.direction
 	copy(d.scaledDual.Data, s.target.Data)
 	dense.Axpy(-1, s.scaledRest.Data, d.scaledDual.Data)
-	p.pack(p.packed, d.scaledDual)
-	copy(d.X, s.residual.dual)
-	dense.Scale(share, d.X)
-	p.qr.Solve(p.packed, d.X)
-	for i, v := range p.packed {
-		if p.places[i] != p.mirrors[i] {
-			v /= math.Sqrt2
-		}
-		d.scaledDual.Data[p.places[i]], d.scaledDual.Data[p.mirrors[i]] = v, v
+	p.operator.pack(p.aim, d.scaledDual)
+	copy(p.want, s.residual.dual)
+	dense.Scale(share, p.want)
+
+	tolerance := max(dense.Norm(p.want), gap/(1+dense.Norm(s.Point.X)), 1e-13*(1+dense.Norm(s.problem.Gradient)))
+	if final {
+		tolerance /= 10
 	}
+	if !p.factored && !p.search.solve(d.X, p.packed, p.aim, p.want, tolerance, final) {
+		p.Tries, p.factored = p.Tries-1, true
+		if err := p.operator.factor(ctx); err != nil {
+			return err
+		}
+	}
+	if p.factored {
+		copy(p.packed, p.aim)
+		copy(d.X, p.want)
+		p.operator.qr.Solve(p.packed, d.X)
+	}
+	p.operator.unpack(d.scaledDual, p.packed)
 	copy(d.scaledSlack.Data, s.target.Data)
 	dense.Axpy(-1, d.scaledDual.Data, d.scaledSlack.Data)
+	return nil
 }
 
 // advance steps in the scaled space, and multiplies the scaling of the result into the cones'.
