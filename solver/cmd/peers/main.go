@@ -5,6 +5,11 @@
 //	peers [flags] families DIR large built-in problems, against CSDP on qap6 and theta3 in DIR
 //	peers [flags] kernels      product, Cholesky and eigensolver, against OpenBLAS
 //
+// It also measures how time and memory grow from a small problem to a large one.
+//
+//	peers [flags] growth FILE FILE   two SDPA files
+//	peers [flags] growth FAMILY N N  a built-in family at two sizes
+//
 // It lives under solver because the kernels are internal to it.
 package main
 
@@ -39,7 +44,7 @@ type bench struct {
 	workDir string // where the solvers may leave files, and find no settings
 }
 
-var errUsage = errors.New("usage: peers [flags] submit DIR | nearness | families DIR | kernels; -help lists the flags")
+var errUsage = errors.New("usage: peers [flags] submit DIR | nearness | families DIR | kernels | growth FILE FILE | growth FAMILY N N; -help lists the flags")
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -71,6 +76,10 @@ func run(ctx context.Context, arguments []string, out io.Writer) error {
 		compare = func() error { return b.compareSubmit(ctx, words[1]) }
 	case len(words) == 2 && words[0] == "families":
 		compare = func() error { return b.compareFamilies(ctx, words[1]) }
+	case len(words) == 3 && words[0] == "growth":
+		compare = func() error { return b.compareGrowthOfFiles(ctx, words[1], words[2]) }
+	case len(words) == 4 && words[0] == "growth":
+		compare = func() error { return b.compareGrowth(ctx, words[1:3], []string{words[1], words[3]}) }
 	default:
 		return errUsage
 	}

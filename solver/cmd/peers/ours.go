@@ -46,7 +46,7 @@ func (b *bench) solve(ctx context.Context, target string, size []string) error {
 		return err
 	}
 	status, _ := os.ReadFile("/proc/self/status") // Only Linux has it.
-	fmt.Fprintf(b.out, "status: %s\npeak memory: %s\n", result.Status, after(string(status), "VmHWM"))
+	fmt.Fprintf(b.out, "status: %s\niterations: %d\npeak memory: %s\n", result.Status, result.Iterations, after(string(status), "VmHWM"))
 	return nil
 }
 

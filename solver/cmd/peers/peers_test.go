@@ -48,6 +48,17 @@ func TestFamilies(t *testing.T) {
 	expectLines(t, out.String(), "stabilized-sqsdp on nearest-correlation, n = 20: kkt .* on qap6", "auto on gaussian-channel, n = 1000: kkt .* on theta3")
 }
 
+func TestGrowth(t *testing.T) {
+	dir := t.TempDir()
+	for _, problems := range [][]string{{"gaussian-channel", "2", "20"}, {writeTrivial(t, dir, "a"), writeTrivial(t, dir, "b")}} {
+		var out bytes.Buffer
+		if err := run(t.Context(), append([]string{"-repeats", "1", "growth"}, problems...), &out); err != nil {
+			t.Fatal(err)
+		}
+		expectLines(t, out.String(), `small: kkt after \d+ iterations`, `large: kkt after \d+ iterations`, "growth: time ")
+	}
+}
+
 func writeTrivial(t *testing.T, dir, name string) string {
 	t.Helper()
 	path := filepath.Join(dir, name+extension)

@@ -29,10 +29,11 @@ func findCSDP() (*program, error) {
 
 // An answer is what a program says of a problem, and the time that it took.
 type answer struct {
-	status  string  // for ours alone
-	peakMiB float64 // for ours alone
-	seconds float64
-	startUp float64 // seconds, not counted in the others
+	status     string  // for ours alone
+	peakMiB    float64 // for ours alone
+	iterations float64 // for ours alone
+	seconds    float64
+	startUp    float64 // seconds, not counted in the others
 }
 
 const extension = ".dat-s"
@@ -85,6 +86,7 @@ func (b *bench) runOnce(ctx context.Context, p *program, problem ...string) (ans
 		return answer{}, fmt.Errorf("%s: %w", p.name, cmp.Or(ctx.Err(), err))
 	}
 	a := answer{status: after(string(output), "status"), peakMiB: number(after(string(output), "peak memory")) / 1024}
+	a.iterations = number(after(string(output), "iterations"))
 	if limited.Err() != nil {
 		a = answer{status: "time_limit", peakMiB: math.NaN()}
 	}
