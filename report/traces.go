@@ -177,7 +177,7 @@ func (s *study) orders(ctx context.Context) (section, error) {
 	out := section{ID: "order", Title: "Order of convergence",
 		Empty: "No order can be estimated. It takes a run that ends as kkt, with its last three iterations stored and their residuals falling.",
 		Intro: fmt.Sprintf("The q of r(k+1) = C r(k)^q, from the last three KKT residuals above %g of each run that ended as kkt: "+
-			"1 is linear and 2 quadratic. Given are medians, with quartiles under them. Runs whose last residuals do not fall give no estimate, "+
+			"1 is linear and 2 quadratic. Where the residuals fall in stairs, a stair counts as a step. Given are medians, with quartiles under them. Runs whose last residuals do not fall give no estimate, "+
 			"a loose tolerance may end a run before its order shows, and a value far above 2 means that one long step ended it.%s", score.RoundingLevel, s.plottedNote())}
 	byFamily := make([][]*score.Instance, len(s.families))
 	for _, instance := range s.Complete {

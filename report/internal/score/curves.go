@@ -13,7 +13,8 @@ const RoundingLevel = 1e-13
 
 // Order estimates the q of r' = C r^q from the last three residuals above [RoundingLevel].
 // C cancels, so a linear rate gives 1 however fast it is. It needs consecutive
-// iterations whose residuals fall.
+// iterations whose residuals fall. Where they fall in stairs, as when a barrier
+// waits for inner iterations, the last stair is set against the one before.
 func Order(c storage.Curve) (q float64, ok bool) {
 	n := len(c.Residual)
 	for n > 0 && c.Residual[n-1] < RoundingLevel {
@@ -26,7 +27,18 @@ func Order(c storage.Curve) (q float64, ok bool) {
 	if !(r[0] > r[1] && r[1] > r[2]) || math.IsInf(r[0], 0) {
 		return 0, false
 	}
-	return math.Log(r[2]/r[1]) / math.Log(r[1]/r[0]), true
+	fall := func(row int) float64 { return math.Log(c.Residual[row-1] / c.Residual[row]) }
+	const flat, widestStair, alike = 0.25, 5, 1.5
+	last := fall(n - 1)
+	for row := n - 2; row > 0 && row >= n-1-widestStair; row-- {
+		if q := last / fall(row); 1/alike < q && q < alike {
+			return q, true
+		}
+		if math.Abs(fall(row)) > flat*last {
+			break
+		}
+	}
+	return last / fall(n-2), true
 }
 
 // Quartiles are those of several traces at one iteration or time.

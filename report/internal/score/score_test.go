@@ -197,6 +197,8 @@ func TestOrder(t *testing.T) {
 		"1.000 true": curve(1, 5, 1, 1e-3, 1e-6),             // fast, but linear
 		"2.000 true": curve(1, 1e-2, 3e-4, 2.7e-7, 1e-15, 0), // r' = 3 r^2, and then rounding
 		"1.500 true": curve(1, 1e-4, 1e-6, 1e-9),
+		"1.100 true": curve(1, 1, 0.1, 0.09, 0.08, 0.08*math.Pow(0.1, 1.1)), // in stairs
+		"6.000 true": curve(1, 1, 0.1, 0.01, 1e-8),                          // one long step
 	} {
 		if q, ok := Order(c); fmt.Sprintf("%.3f %t", q, ok) != want {
 			t.Errorf("%v: got %g, want %s", c, q, want)
