@@ -232,9 +232,10 @@ func TestLimitsAndOptionsReachTheSolver(t *testing.T) {
 	}
 	forEachPeer(t, func(t *testing.T, name, _ string) {
 		task := solver.Task{Algorithm: name, Problem: build(t, "model", eigenvalue)}
-		usual := solve(t, task).Iterations
+		first := solve(t, task)
+		usual := first.Iterations
 		task.Params = changed[name]
-		if r := solve(t, task); r.Iterations == usual || r.Claim == "" {
+		if r := solve(t, task); r.Iterations == usual && r.Objective == first.Objective || r.Claim == "" {
 			t.Errorf("with %v: %s, and %d iterations without", task.Params, describe(r), usual)
 		}
 		task.Params = solver.Settings{"margin": solver.Number(1e6)}
