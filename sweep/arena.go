@@ -105,7 +105,9 @@ func (a *arena) Ask(setting, instance int, ceiling float64) bool {
 		if t.Goal == goalTime && ceiling > 0 {
 			ceiling = 1e9 * max(ceiling, leastTime)
 		}
-		a.next.Settings, a.drawn = append(a.next.Settings, a.drawn...), nil
+		if setting >= len(a.next.Settings) { // those drawn for a race beyond the budget stay out of the plan
+			a.next.Settings, a.drawn = append(a.next.Settings, a.drawn...), nil
+		}
 		a.positions[key], t.picks = len(t.picks), append(t.picks, pick{key[0], key[1], int64(min(math.Ceil(ceiling), 1e18)), 0})
 		return false
 	}

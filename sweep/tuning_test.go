@@ -85,6 +85,9 @@ func TestATuningFindsAPlantedOptimumForEveryGoal(t *testing.T) {
 		if plan.Len() > 1200 || plan.Len() < 1100 || plan.Total() != plan.Len() {
 			t.Errorf("%s: %d runs, of a total of %d", goal, plan.Len(), plan.Total())
 		}
+		if len(plan.Settings) != len(race.Entrants) {
+			t.Errorf("%s: the plan has %d settings, of which %d have run", goal, len(plan.Settings), len(race.Entrants))
+		}
 		heldOut, capped := map[int64]bool{}, 0
 		for _, position := range h.Positions {
 			heldOut[plan.Run(int64(position)).Seed] = true
