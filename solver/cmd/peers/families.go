@@ -11,7 +11,7 @@ import (
 // compareFamilies times built-in problems, at the default tolerance. The yardstick of each is CSDP's time on a
 // problem of SDPLIB.
 func (b *bench) compareFamilies(ctx context.Context, dir string) error {
-	csdp, err := findCSDP()
+	csdp, err := findCSDP(ctx)
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func expectLines(t *testing.T, output string, patterns ...string) {
 }
 
 func TestFamilies(t *testing.T) {
-	testtool.Find(t, []string{"csdp"}, writeTrivial(t, t.TempDir(), "trial"))
+	testtool.Find(t, []string{"sh"}, "-c", "OPENBLAS_VERBOSE=2 csdp 2>&1 | grep Core") // CSDP, on OpenBLAS
 	if testing.Short() {
 		t.Skip("it solves large problems")
 	}
@@ -46,6 +46,17 @@ func TestFamilies(t *testing.T) {
 		t.Fatal(err)
 	}
 	expectLines(t, out.String(), "stabilized-sqsdp on nearest-correlation, n = 20: kkt .* on qap6", "auto on gaussian-channel, n = 1000: kkt .* on theta3")
+}
+
+func TestACSDPWithoutOpenBLASIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "csdp"), []byte("#!/bin/sh\necho CSDP 6.2.0\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", dir)
+	if err := run(t.Context(), []string{"families", dir}, new(bytes.Buffer)); err == nil || !strings.Contains(err.Error(), "not run on OpenBLAS") {
+		t.Errorf("the error is %v", err)
+	}
 }
 
 func TestGrowth(t *testing.T) {

@@ -19,10 +19,17 @@ type program struct {
 	command []string
 }
 
-func findCSDP() (*program, error) {
+// findCSDP refuses a CSDP on the reference BLAS, which is several times slower and would flatter us.
+func findCSDP(ctx context.Context) (*program, error) {
 	path, err := exec.LookPath("csdp")
 	if err != nil {
 		return nil, fmt.Errorf("this comparison needs csdp: %w", err)
+	}
+	probe := exec.CommandContext(ctx, path)
+	probe.Env = append(os.Environ(), "OPENBLAS_VERBOSE=2")
+	said, _ := probe.CombinedOutput() // Without a problem, CSDP ends with an error.
+	if after(string(said), "Core") == "" {
+		return nil, fmt.Errorf("%s does not run on OpenBLAS, so the comparison would be unfair; Debian's package is libopenblas0-pthread", path)
 	}
 	return &program{name: "csdp", command: []string{path}}, nil
 }

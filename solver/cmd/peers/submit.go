@@ -30,7 +30,7 @@ func (b *bench) compareSubmit(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	csdp, err := findCSDP()
+	csdp, err := findCSDP(ctx)
 	if err != nil {
 		return err
 	}
