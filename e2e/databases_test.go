@@ -139,7 +139,6 @@ func TestADatabaseThatCannotBeWrittenIsShown(t *testing.T) {
 		reconnect = `select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()`
 		freeSpace = `drop function full_disk cascade`
 	)
-	temporal := standAloneTemporal(t)
 	for name, c := range map[string]struct {
 		fault       []string
 		cause, mend string
@@ -153,7 +152,8 @@ func TestADatabaseThatCannotBeWrittenIsShown(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			s, admin := newTenant(t, temporal)
+			// A process has a limited life, which a shared server could spend while this test waits for its turn.
+			s, admin := newTenant(t, standAloneTemporal(t))
 			s.write("held.yaml", pacedSpec("held", 200))
 			s.closeGate()
 			worker := s.start(extended.worker(), "--slots", "1", "--log-format", "json")
