@@ -71,6 +71,8 @@ func checkCancellation(task solver.Task, at int, want *solver.Result) error {
 		return fmt.Errorf("the method went on for %d more; inner loops must return ctx.Err()", cut.evaluations-at)
 	case err == nil: // the run was all but over
 		err = compare(cut.result, want)
+	case errors.Is(err, context.Canceled) && len(cut.checkpoints) == 0: // a run that is cut short in its setup starts again
+		err = repeats(task, nil, want)
 	case errors.Is(err, context.Canceled):
 		err = repeats(task, cut.checkpoints[len(cut.checkpoints)-1].Data, want)
 	}

@@ -6,8 +6,10 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/conesweep/conesweep/solver"
+	"github.com/conesweep/conesweep/solver/internal/linalg/interrupt"
 	"github.com/conesweep/conesweep/solver/matrix"
 	"github.com/conesweep/conesweep/solver/solvertest"
 )
@@ -103,7 +105,7 @@ type drift struct {
 var driftsStarted float64
 
 func init() {
-	faults := []string{"none", "forgetful", "global", "deaf", "hasty", "panic", "inapplicable"}
+	faults := []string{"none", "forgetful", "global", "deaf", "hasty", "panic", "inapplicable", "long-setup"}
 	solver.RegisterAlgorithm(solver.Algorithm{
 		Name:   "drift",
 		Params: []solver.Param{solver.Choice("fault", faults, "")},
@@ -115,6 +117,12 @@ func init() {
 				m.length += 1e-15 * driftsStarted
 			case "inapplicable":
 				return nil, solver.NotApplicable("never")
+			case "long-setup":
+				problem.Derivatives(m.point.X)
+				for range 20 {
+					time.Sleep(time.Millisecond)
+					interrupt.Poll(1 << 30)
+				}
 			}
 			return m, nil
 		},
@@ -161,5 +169,22 @@ func TestCheckMethodNamesEachFault(t *testing.T) {
 	}
 	if err := check("inapplicable"); !errors.Is(err, solvertest.ErrNoIterations) {
 		t.Errorf("a method that does not apply: %v", err)
+	}
+}
+
+// widened is planted with so many idle variables that a cancellation interrupts its linear algebra.
+type widened struct{ planted }
+
+func (w *widened) Structure() solver.Structure {
+	s := w.planted.Structure()
+	s.Variables, s.Start = 200, append(s.Start, make([]float64, 198)...)
+	return s
+}
+
+func TestCheckMethodAllowsACancellationBeforeTheFirstCheckpoint(t *testing.T) {
+	task := solver.Task{Algorithm: "drift", Params: solver.Settings{"fault": solver.Word("long-setup")}, Problem: &widened{}, Limits: solver.DefaultLimits()}
+	task.Limits.Iterations = 1
+	if err := solvertest.CheckMethod(task); err != nil {
+		t.Error(err)
 	}
 }
