@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import pickle
+from typing import Any
 
 _NUMPY = {"_reconstruct", "_frombuffer", "scalar", "dtype", "ndarray"}
 _PLAIN = {"builtins": {"complex", "set", "frozenset", "range", "slice", "bytearray"}, "collections": {"deque"}}
@@ -24,5 +25,5 @@ def encode(state: object) -> bytes:
     return pickle.dumps(state, protocol=4)
 
 
-def decode(data: bytes | bytearray) -> object:
+def decode(data: bytes | bytearray) -> Any:
     return _Reader(io.BytesIO(data)).load()
