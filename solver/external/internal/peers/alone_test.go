@@ -57,9 +57,14 @@ func TestObjectivesAgreeWithStandAloneRuns(t *testing.T) {
 	if *aloneOn == "all" {
 		problems, _ = filepath.Glob(filepath.Join(dir, "*.dat-s")) // the pattern is valid
 	}
-	limits := solver.DefaultLimits()
-	limits.Criterion, limits.Time = solver.Relative, aloneTime
 	forEachPeer(t, func(t *testing.T, name, path string) {
+		limits := solver.DefaultLimits()
+		limits.Criterion, limits.Time = solver.Relative, aloneTime
+		// On an ill-conditioned problem the objective moves with the tolerance.
+		// A peer gets a tenth of ours, and alone these two stop at 1e-8.
+		if name == "csdp" || name == "clarabel" {
+			limits.Tolerance = 1e-7
+		}
 		compared := 0
 		for _, problem := range problems {
 			file := strings.TrimSuffix(filepath.Base(problem), ".dat-s") + ".dat-s"
